@@ -1,0 +1,80 @@
+package column
+
+import (
+	"github.com/apache/arrow-go/v18/arrow"
+	"github.com/apache/arrow-go/v18/arrow/array"
+	"github.com/apache/arrow-go/v18/arrow/memory"
+
+	"github.com/quadrille-rdf/quadrille/translate/rdf"
+)
+
+// Builder fills the Arrow buffers of a column.
+type Builder struct {
+	table   *Shapes
+	offsets []int64
+	data    []byte
+	shapes  []ShapeID
+	uniform ShapeID
+}
+
+// NewBuilder returns a builder with room for about this many rows and bytes of payload.
+func NewBuilder(table *Shapes, rows, payloadBytes int) *Builder {
+	return &Builder{table: table, offsets: make([]int64, 1, rows+1), data: make([]byte, 0, payloadBytes)}
+}
+
+// Len returns the number of rows so far.
+func (b *Builder) Len() int { return len(b.offsets) - 1 }
+
+// Append adds a row, and copies the payload.
+func (b *Builder) Append(shape ShapeID, payload []byte) {
+	b.data = append(b.data, payload...)
+	b.endRow(shape)
+}
+
+// AppendTerm adds a term under its general shape, or an unbound row for the zero Term.
+func (b *Builder) AppendTerm(term rdf.Term) {
+	b.data = append(b.data, term.Value...)
+	b.endRow(b.table.ID(term.GeneralShape()))
+}
+
+// AppendColumn adds every row of a column.
+func (b *Builder) AppendColumn(terms *Terms) {
+	for row := range terms.rows {
+		b.Append(terms.At(row))
+	}
+}
+
+func (b *Builder) endRow(shape ShapeID) {
+	switch {
+	case b.shapes != nil:
+		b.shapes = append(b.shapes, shape)
+	case len(b.offsets) == 1:
+		b.uniform = shape
+	case shape != b.uniform:
+		b.shapes = make([]ShapeID, b.Len(), cap(b.offsets))
+		for i := range b.shapes {
+			b.shapes[i] = b.uniform
+		}
+		b.shapes = append(b.shapes, shape)
+	}
+	b.offsets = append(b.offsets, int64(len(b.data)))
+}
+
+// Finish returns the rows so far. The builder may go on, since it only ever appends.
+func (b *Builder) Finish() *Terms {
+	buffers := []*memory.Buffer{nil, memory.NewBufferBytes(arrow.Int64Traits.CastToBytes(b.offsets)), memory.NewBufferBytes(b.data)}
+	payloads := array.NewLargeBinaryData(array.NewData(arrow.BinaryTypes.LargeBinary, b.Len(), buffers, nil, 0, 0))
+	return &Terms{
+		table: b.table, rows: b.Len(), payloads: payloads, offsets: b.offsets, data: b.data,
+		shapes: b.shapes, uniform: b.uniform,
+	}
+}
+
+// FromTerms returns the column of these terms.
+func FromTerms(table *Shapes, terms []rdf.Term) *Terms {
+	builder := NewBuilder(table, len(terms), 0)
+	for _, term := range terms {
+		builder.AppendTerm(term)
+	}
+	return builder.Finish()
+}

@@ -1,0 +1,34 @@
+package plan
+
+import (
+	"github.com/quadrille-rdf/quadrille/translate/mapping"
+	"github.com/quadrille-rdf/quadrille/translate/mongoql"
+)
+
+// Description is what a source knows about an origin without reading it.
+type Description struct {
+	// Documents is an estimate.
+	Documents int64
+	// Remote is true if a server evaluates filters, so that sending one saves reading documents.
+	Remote bool
+	// Countable is true if the source can count the matches of an exact filter without handing them out.
+	Countable bool
+	Keys      []Key
+	// Indexed lists the dotted paths that lead an index which serves equality.
+	Indexed []string
+}
+
+// Key says that no two documents have the same template forms in all of Fields, which are dotted paths.
+// A unique index alone does not prove that, since 7 and "7" are different values with one form.
+type Key struct {
+	Fields []string
+	// Total is true if every document has the fields, with values that cannot be data errors (no strings).
+	Total bool
+}
+
+// Catalog answers the planner's questions about the sources.
+type Catalog interface {
+	Describe(origin mapping.Origin) (Description, error)
+	// Estimate guesses how many documents match the filter, from indexes or a sample.
+	Estimate(origin mapping.Origin, filter mongoql.Filter) (int64, error)
+}
