@@ -1,6 +1,6 @@
 module github.com/quadrille-rdf/quadrille
 
-go 1.26.8
+go 1.26.0
 
 require (
 	github.com/antchfx/xmlquery v1.5.2
