@@ -4,7 +4,12 @@
 // It is not a supported API; use package jobs.
 package jsonpath
 
-import "github.com/quadrille-rdf/quadrille/translate/document"
+import (
+	"regexp"
+	"slices"
+
+	"github.com/quadrille-rdf/quadrille/translate/document"
+)
 
 // Path is a parsed query. With no segments it selects the root.
 type Path struct {
@@ -48,7 +53,10 @@ type Selector struct {
 // Condition is the expression of a filter selector.
 type Condition struct {
 	// Op is "||", "&&" or "!" over Args; "==", "!=", "<", "<=", ">" or ">=" over two Args; "path", "literal",
-	// or the name of a function.
+	// or the name of a function. Besides those of RFC 9535 there is "size", the older "@.a.length": the number
+	// of an array's items, or a document's field "length".
+	//
+	// A value that JSON has no type for, such as an ObjectId or a date, compares as the string of its template form.
 	Op   string
 	Args []*Condition
 	// Path is set for "path", where Absolute tells "$" from "@".
@@ -56,6 +64,22 @@ type Condition struct {
 	Absolute bool
 	// Literal is set for "literal".
 	Literal document.Value
+
+	// pattern is the compiled second argument of "match" or "search", if that is a literal.
+	pattern *regexp.Regexp
+}
+
+// Field returns the path that selects one field of the root.
+func Field(name string) *Path {
+	return &Path{Segments: []Segment{Child(Selector{Kind: Name, Name: name})}}
+}
+
+// Child returns the segment that applies one selector to each node.
+func Child(selector Selector) Segment { return Segment{Selectors: []Selector{selector}} }
+
+// Then returns p followed by more segments.
+func (p *Path) Then(segments ...Segment) *Path {
+	return &Path{Segments: slices.Concat(p.Segments, segments)}
 }
 
 // Singular reports whether the path selects at most one node.

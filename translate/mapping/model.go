@@ -126,10 +126,16 @@ type File struct {
 }
 
 // PushDown adds to each inner record the field As, with what Reference selects in the outer one.
+// Several values become an array.
 type PushDown struct {
 	Reference *Reference
 	As        string
 }
+
+// SelfField, as the name of a PushDown, holds the inner record as it was, whatever the Reference selects.
+// Where fields are pushed down, paths such as "$" and "$[0]" start from it, so they also work on a record that is
+// a scalar or an array.
+const SelfField = "\x01self"
 
 // Reference selects values in a record.
 type Reference struct {
@@ -144,6 +150,14 @@ type Reference struct {
 type EmbeddedStep struct {
 	Format     FileFormat
 	Expression string
+	// Path is the parsed Expression of a JSON step.
+	Path *jsonpath.Path
+	// Markup makes an XML step give each element as XML even if it holds only text, for a later step to read.
+	Markup bool
+	// Map is set in place of all the above in a step that has no syntax: it gives, as strings, the values of the
+	// terms that Map gives. That is how a sha1() of several parts is loaded, and a nested term map where only simple
+	// maps may stand. Such a step is the only one, and follows the path "$".
+	Map *TermMap
 }
 
 // TermType is what a term map gives.
@@ -194,7 +208,10 @@ type TermMap struct {
 	Plain              bool
 	// Trim removes the white space around each value.
 	Trim bool
-	// DatatypeMap and LanguageMap compute the datatype or the language from the record.
+	// NoArrays makes a value that is an array a data error, as RML-Core demands.
+	NoArrays bool
+	// DatatypeMap and LanguageMap compute the datatype or the language from the record: there is a literal for each
+	// term that they give. If they give none, Datatype and Language hold.
 	DatatypeMap, LanguageMap *TermMap
 
 	// Nested is applied to each value that this map selects, with PushDowns added to it.
