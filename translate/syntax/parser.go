@@ -11,12 +11,9 @@ import (
 // MaxNesting is the greatest depth of brackets, braces and parentheses in a text.
 const MaxNesting = 500
 
-// All the IRIs of a text, spelled out, may take expansionFactor times its size, plus expansionAllowance bytes.
-// Otherwise a long prefix, used often, would fill the memory.
-const (
-	expansionFactor    = 32
-	expansionAllowance = 64 << 20
-)
+// MaxExpansion is the number of bytes that the abbreviations of a text may take when they are spelled out.
+// Otherwise a long prefix or entity, used often, would fill the memory.
+func MaxExpansion(text string) int { return 64<<20 + 32*len(text) }
 
 // Parser reads the productions that Turtle and SPARQL share: declarations, IRIs and literals.
 //
@@ -156,7 +153,7 @@ func (p *Parser) reference() string {
 
 func (p *Parser) consumeIRI(iri string) string {
 	p.expanded += len(iri)
-	if limit := expansionAllowance + expansionFactor*len(p.text); p.expanded > limit {
+	if limit := MaxExpansion(p.text); p.expanded > limit {
 		p.Fail(p.Token.Start, "the IRIs take more than %d bytes when they are spelled out", limit)
 	}
 	p.Next()

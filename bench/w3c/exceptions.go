@@ -1,0 +1,19 @@
+package w3c
+
+import "testing"
+
+// Exceptions lists, by Case.Name, the evaluation cases whose expected answer a SPARQL 1.1 engine must not give,
+// each with the reason.
+var Exceptions = map[string]string{}
+
+// Judge fails the test unless the outcome of a case is as it should be. The outcome is the error of parsing,
+// of evaluation or of Check. It has to be nil, but for a case in Exceptions, for which it must not be.
+func (c Case) Judge(t testing.TB, outcome error) {
+	t.Helper()
+	switch reason, listed := Exceptions[c.Name]; {
+	case listed && outcome == nil:
+		t.Errorf("%s passes, but is listed as an exception: %s", c.Name, reason)
+	case !listed && outcome != nil:
+		t.Errorf("%s: %v\n%s", c.Name, outcome, c.QueryText)
+	}
+}
