@@ -137,7 +137,7 @@ func (n *node) isTriplesMap() bool {
 	typed := slices.ContainsFunc(n.statements, func(st *statement) bool {
 		return st.property == typeWord && strings.HasSuffix(st.object.Value, "TriplesMap") && lookUp(st.object.Value) != nil
 	})
-	return !n.function && (typed || n.has("logicalSource", "logicalTable", "subjectMap", "subject", "predicateObjectMap"))
+	return !n.function && (typed || n.has("logicalSource", "logicalTable", "subjectMap", "subject"))
 }
 
 // claim makes the triples map the owner of the nodes that it reaches, but through nothing that is refused.

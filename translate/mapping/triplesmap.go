@@ -37,6 +37,11 @@ func (l *loader) openScopes(nodes []*node) (scopes []*scope) {
 	uses := map[string]int{}
 	for _, n := range nodes {
 		if !n.isTriplesMap() {
+			if n.has("predicateObjectMap") && !n.function {
+				// Other processors pass over such a node, so mappings in use have them.
+				message := "it has no logical source and no subject map, so it gives nothing"
+				l.report(n.triplesMapName(0), Fault{Place: n.place, Message: message, Warning: true})
+			}
 			continue
 		}
 		name := n.triplesMapName(len(scopes) + 1)

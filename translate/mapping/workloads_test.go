@@ -2,6 +2,8 @@ package mapping_test
 
 import (
 	"os"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/quadrille-rdf/quadrille/bench/testenv"
@@ -23,6 +25,8 @@ func TestWorkloadsLoadUnchanged(t *testing.T) {
 		"gtfs/gtfs-csv.rml.ttl": 13, "gtfs/gtfs-json.rml.ttl": 13, "gtfs/gtfs-rdb.r2rml.ttl": 13,
 	} {
 		loaded, faults := mapping.Load(workload(t, path), mapping.Options{})
+		// TAXREF has one stray predicate-object map.
+		faults = slices.DeleteFunc(faults, func(f mapping.Fault) bool { return f.Warning && strings.Contains(f.Message, "<#TM_SBG_Polyn_BN4>") })
 		if len(faults) > 0 {
 			t.Errorf("%s: %v", path, faults)
 		} else if got := len(loaded.TriplesMaps); got != want {
