@@ -132,7 +132,7 @@ func readClause(f field) (*Condition, error) {
 		if !isFilterList(f.value) {
 			return nil, invalid(f.name, "needs an array of one or more documents")
 		}
-		children, err := mapAll(itemsOf(f.value), readFilter)
+		children, err := mapAll(ItemsOf(f.value), readFilter)
 		return combine(op, children...), err
 	case OpWhere:
 		return readWhere(f.value)

@@ -83,7 +83,7 @@ func construct(name string, args arguments) (document.Value, error) {
 			if !ok {
 				return null, fmt.Errorf("%s needs %s", name, c.needs)
 			}
-			return valueOf(native), nil
+			return ValueOf(native), nil
 		}
 	}
 	return null, fmt.Errorf("unknown function %s", name)

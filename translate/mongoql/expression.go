@@ -55,7 +55,7 @@ func ReadExpression(v document.Value) (*Expression, error) {
 		return readFieldPath(text)
 	case v.Type == bson.TypeArray:
 		expression.Op = ExprArray
-		expression.Args, err = mapAll(itemsOf(v), ReadExpression)
+		expression.Args, err = mapAll(ItemsOf(v), ReadExpression)
 	case strings.HasPrefix(firstKey(v), "$"):
 		return readCall(fieldsOf(v))
 	case v.Type == bson.TypeEmbeddedDocument:
@@ -96,7 +96,7 @@ func readCall(fields []field) (*Expression, error) {
 	operands := []document.Value{operand}
 	switch {
 	case operand.Type == bson.TypeArray:
-		operands = itemsOf(operand)
+		operands = ItemsOf(operand)
 	case op == "$cond":
 		operands = []document.Value{operand.Field("if"), operand.Field("then"), operand.Field("else")}
 		operands = slices.DeleteFunc(operands, func(v document.Value) bool { return v.Type == 0 })

@@ -108,7 +108,7 @@ func (c *Condition) survivesCollation(widen bool) bool {
 }
 
 func holdsText(v document.Value) bool {
-	return v.Type == bson.TypeString || v.Type == bson.TypeSymbol || slices.ContainsFunc(itemsOf(v), holdsText)
+	return v.Type == bson.TypeString || v.Type == bson.TypeSymbol || slices.ContainsFunc(ItemsOf(v), holdsText)
 }
 
 // relax replaces what must not be kept by true if it is to widen the filter, and by false if it is to narrow it.
@@ -122,7 +122,7 @@ func relax(f Filter, widen bool, keep func(c *Condition, widen bool) bool) Filte
 			parts[i] = Filter{clause}
 		case err == nil && (op == OpAnd || op == OpOr || op == OpNor):
 			var branches []Filter
-			for _, member := range itemsOf(top.value) {
+			for _, member := range ItemsOf(top.value) {
 				branches = append(branches, relax(FilterOf(member.Data), widen != (op == OpNor), keep))
 			}
 			parts[i] = connect(op, branches)

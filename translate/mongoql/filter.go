@@ -42,7 +42,8 @@ func documentOf(fields ...field) document.Value {
 	return document.Of(doc)
 }
 
-func arrayOf(items []document.Value) document.Value {
+// ArrayOf returns the array of the items.
+func ArrayOf(items []document.Value) document.Value {
 	fields := make([]field, len(items))
 	for i, item := range items {
 		fields[i] = field{strconv.Itoa(i), item}
@@ -58,7 +59,8 @@ func fieldsOf(v document.Value) []field {
 	return fields
 }
 
-func itemsOf(v document.Value) []document.Value {
+// ItemsOf returns the values in an array or a document.
+func ItemsOf(v document.Value) []document.Value {
 	var items []document.Value
 	for elements := v.Elements(); elements.Next(); {
 		items = append(items, elements.Value)
@@ -69,7 +71,7 @@ func itemsOf(v document.Value) []document.Value {
 func clauseOf(f field) Clause { return Clause(documentOf(f).Data) }
 
 func inClause(path string, values []document.Value) Clause {
-	return clauseOf(field{path, documentOf(field{"$in", arrayOf(values)})})
+	return clauseOf(field{path, documentOf(field{"$in", ArrayOf(values)})})
 }
 
 func logicalClause(op Operator, branches []Filter) Clause {
@@ -77,7 +79,7 @@ func logicalClause(op Operator, branches []Filter) Clause {
 	for i, branch := range branches {
 		items[i] = document.Of(branch.Document())
 	}
-	return clauseOf(field{string(op), arrayOf(items)})
+	return clauseOf(field{string(op), ArrayOf(items)})
 }
 
 func (c Clause) field() field {
@@ -93,7 +95,7 @@ func FilterOf(doc bson.Raw) Filter {
 		switch {
 		case f.name == "$comment":
 		case f.name == string(OpAnd) && isFilterList(f.value):
-			for _, member := range itemsOf(f.value) {
+			for _, member := range ItemsOf(f.value) {
 				filter = append(filter, FilterOf(member.Data)...)
 			}
 		default:
@@ -104,7 +106,7 @@ func FilterOf(doc bson.Raw) Filter {
 }
 
 func isFilterList(v document.Value) bool {
-	items := itemsOf(v)
+	items := ItemsOf(v)
 	return v.Type == bson.TypeArray && len(items) > 0 &&
 		!slices.ContainsFunc(items, func(item document.Value) bool { return item.Type != bson.TypeEmbeddedDocument })
 }
@@ -181,7 +183,7 @@ func distinctBranches(filters []Filter) []Filter {
 		}
 		if len(filter) == 1 {
 			if f := filter[0].field(); f.name == string(OpOr) && isFilterList(f.value) {
-				for _, member := range itemsOf(f.value) {
+				for _, member := range ItemsOf(f.value) {
 					add(FilterOf(member.Data))
 				}
 				return

@@ -29,8 +29,8 @@ type placedKey struct {
 
 var null = document.Value{Type: bson.TypeNull}
 
-// valueOf marshals a value of one of the driver's own types, which cannot fail.
-func valueOf(native any) document.Value {
+// ValueOf marshals a value of one of the driver's own types, which cannot fail.
+func ValueOf(native any) document.Value {
 	valueType, data, _ := bson.MarshalValue(native)
 	return document.Value{Type: valueType, Data: data}
 }
@@ -45,9 +45,9 @@ func (p *parser) value() document.Value {
 	case p.accept('{'):
 		return p.object(start)
 	case p.accept('['):
-		return arrayOf(p.values(']'))
+		return ArrayOf(p.values(']'))
 	case isQuote(c):
-		return valueOf(p.quoted())
+		return ValueOf(p.quoted())
 	case c == '/':
 		pattern, flags := p.regex()
 		return p.checked(start)(shellRegex(pattern, flags))
@@ -127,20 +127,20 @@ func (p *parser) number() document.Value {
 	})
 	if integer, err := strconv.ParseInt(text, 0, 64); err == nil {
 		if integer == int64(int32(integer)) {
-			return valueOf(int32(integer))
+			return ValueOf(int32(integer))
 		}
-		return valueOf(integer)
+		return ValueOf(integer)
 	}
 	number, err := strconv.ParseFloat(text, 64)
 	if err != nil && !math.IsInf(number, 0) {
 		p.failAt(start, "%q is not a number", text)
 	}
-	return valueOf(number)
+	return ValueOf(number)
 }
 
 var constants = map[string]document.Value{
-	"true": valueOf(true), "false": valueOf(false), "null": null, "undefined": {Type: bson.TypeUndefined},
-	"NaN": valueOf(math.NaN()), "Infinity": valueOf(math.Inf(1)),
+	"true": ValueOf(true), "false": ValueOf(false), "null": null, "undefined": {Type: bson.TypeUndefined},
+	"NaN": ValueOf(math.NaN()), "Infinity": ValueOf(math.Inf(1)),
 	"MinKey": {Type: bson.TypeMinKey}, "MaxKey": {Type: bson.TypeMaxKey},
 }
 
@@ -155,7 +155,7 @@ func (p *parser) named(start int) document.Value {
 		p.unexpected("a value")
 	case name == "function":
 		p.skipFunction(start)
-		return valueOf(bson.JavaScript(p.text[start:p.at]))
+		return ValueOf(bson.JavaScript(p.text[start:p.at]))
 	case isConstant:
 		if strings.HasSuffix(name, "Key") && p.accept('(') {
 			p.expect(')')

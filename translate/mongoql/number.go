@@ -1,6 +1,7 @@
 package mongoql
 
 import (
+	"encoding/binary"
 	"math"
 
 	"github.com/cockroachdb/apd/v3"
@@ -14,13 +15,23 @@ func IsNumber(t bson.Type) bool {
 	return t == bson.TypeInt32 || t == bson.TypeInt64 || t == bson.TypeDouble || t == bson.TypeDecimal128
 }
 
-// Decimal returns the value of a decimal128.
-func Decimal(v document.Value) *apd.Decimal {
-	number, _, err := apd.NewFromString(v.Raw().Decimal128().String())
-	if err != nil {
-		return &apd.Decimal{Form: apd.NaN}
+// SetDecimal sets number to the value of a decimal128, without allocating.
+func SetDecimal(number *apd.Decimal, v document.Value) {
+	const exponentBias, highCoefficientBits = 6176, 49
+	low, high := binary.LittleEndian.Uint64(v.Data), binary.LittleEndian.Uint64(v.Data[8:])
+	number.SetInt64(0)
+	number.Negative = high>>63 == 1
+	switch combination := high >> 58 & 0b11111; {
+	case combination == 0b11111:
+		number.Form = apd.NaN
+	case combination == 0b11110:
+		number.Form = apd.Infinite
+	case combination < 0b11000: // The other forms exceed 34 digits, and count as zero.
+		var lower apd.BigInt
+		number.Exponent = int32(high>>highCoefficientBits&0x3FFF) - exponentBias
+		number.Coeff.SetUint64(high & (1<<highCoefficientBits - 1))
+		number.Coeff.Add(number.Coeff.Lsh(&number.Coeff, 64), lower.SetUint64(low))
 	}
-	return number
 }
 
 // Truncate rounds a number toward zero, and reports whether it was whole. It fails outside the range of int64.
@@ -33,8 +44,8 @@ func Truncate(v document.Value) (integer int64, whole, ok bool) {
 			return int64(number), number == math.Trunc(number), true
 		}
 	case bson.TypeDecimal128:
-		if number := Decimal(v); number.Form == apd.Finite {
-			var integral, fraction apd.Decimal
+		var number, integral, fraction apd.Decimal
+		if SetDecimal(&number, v); number.Form == apd.Finite {
 			number.Modf(&integral, &fraction)
 			integer, err := integral.Int64()
 			return integer, fraction.IsZero() && err == nil, err == nil

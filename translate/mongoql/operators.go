@@ -75,7 +75,7 @@ func readList(path []string, f field) (*Condition, error) {
 	if f.value.Type != bson.TypeArray {
 		return nil, invalid(f.name, "needs an array")
 	}
-	items := itemsOf(f.value)
+	items := ItemsOf(f.value)
 	if f.name == "$all" && len(items) > 0 {
 		children, err := mapAll(items, func(item document.Value) (*Condition, error) {
 			if firstKey(item) == "$elemMatch" {
@@ -182,7 +182,7 @@ var TypeNames = map[bson.Type]string{
 func readTypes(operand document.Value) ([]int64, error) {
 	wanted := []document.Value{operand}
 	if operand.Type == bson.TypeArray {
-		wanted = itemsOf(operand)
+		wanted = ItemsOf(operand)
 	}
 	var codes []int64
 	for _, item := range wanted {
@@ -207,7 +207,7 @@ func readTypes(operand document.Value) ([]int64, error) {
 
 func readMod(operand document.Value) ([]int64, error) {
 	var numbers []int64
-	items := itemsOf(operand)
+	items := ItemsOf(operand)
 	for _, item := range items {
 		if number, _, ok := Truncate(item); ok {
 			numbers = append(numbers, number)
@@ -222,7 +222,7 @@ func readMod(operand document.Value) ([]int64, error) {
 func readBits(f field) ([]int64, error) {
 	fault := invalid(f.name, "needs a mask or an array of bit positions, none of them negative")
 	if f.value.Type == bson.TypeArray {
-		return mapAll(itemsOf(f.value), func(item document.Value) (int64, error) {
+		return mapAll(ItemsOf(f.value), func(item document.Value) (int64, error) {
 			if position, ok := wholeNumber(item); ok && position >= 0 && position <= math.MaxInt32 {
 				return position, nil
 			}

@@ -166,7 +166,7 @@ func (p *parser) checkSort(c call) {
 func (p *parser) aggregate(query *Query, c call) {
 	stages := c.args
 	if len(stages) > 0 && stages[0].Type == bson.TypeArray {
-		stages = itemsOf(stages[0])
+		stages = ItemsOf(stages[0])
 		for _, option := range fieldsOf(document.Of(orEmpty(p.documentArgument(c, 1)))) {
 			if !slices.Contains([]string{"allowDiskUse", "cursor", "batchSize", "comment", "maxTimeMS", "hint"}, option.name) {
 				p.failAt(p.place(option, c.start).start, "the option %s is not supported", option.name)

@@ -65,7 +65,7 @@ func FormatPipeline(stages []bson.Raw) string {
 	for i, stage := range stages {
 		items[i] = document.Of(stage)
 	}
-	return Format(arrayOf(items))
+	return Format(ArrayOf(items))
 }
 
 // Format returns a value on one line, in the shell's syntax.

@@ -156,21 +156,21 @@ func scriptLiteral(node ast.Expression) (document.Value, bool) {
 	case *ast.NullLiteral:
 		return document.Value{Type: bson.TypeNull}, true
 	case *ast.BooleanLiteral:
-		return valueOf(node.Value), true
+		return ValueOf(node.Value), true
 	case *ast.StringLiteral:
 		// A lone surrogate has no UTF-8 form, and comes out as U+FFFD.
 		text := node.Value.String()
-		return valueOf(text), !strings.ContainsRune(text, '\uFFFD')
+		return ValueOf(text), !strings.ContainsRune(text, '\uFFFD')
 	case *ast.NumberLiteral:
 		switch number := node.Value.(type) {
 		case int64:
-			return valueOf(float64(number)), true
+			return ValueOf(float64(number)), true
 		case float64:
-			return valueOf(number), true
+			return ValueOf(number), true
 		}
 	case *ast.UnaryExpression:
 		if operand, _ := scriptLiteral(node.Operand); node.Operator == token.MINUS && operand.Type == bson.TypeDouble {
-			return valueOf(-operand.Raw().Double()), true
+			return ValueOf(-operand.Raw().Double()), true
 		}
 	case *ast.Identifier:
 		return document.Value{}, node.Name == "undefined"
@@ -191,7 +191,7 @@ func scriptPath(node ast.Expression) ([]string, bool) {
 	case *ast.BracketExpression:
 		member, ok := scriptLiteral(node.Member)
 		if index, whole := wholeNumber(member); whole && index < 1<<32 {
-			member = valueOf(strconv.FormatInt(index, 10))
+			member = ValueOf(strconv.FormatInt(index, 10))
 		}
 		if !ok || member.Type != bson.TypeString {
 			return nil, false
