@@ -23,10 +23,10 @@ func ordering(accepted ...xsd.Order) kernel {
 	for _, order := range accepted {
 		table[order] = yes
 	}
-	return table.apply
+	return table.decide
 }
 
-func (v *verdicts) apply(f frame, args []vector) vector {
+func (v *verdicts) decide(f frame, args []vector) vector {
 	a, b, truths := valueCursor(f.env, args[0]), valueCursor(f.env, args[1]), make([]truth, f.rows)
 	for row := range truths {
 		a.load(row)
@@ -68,7 +68,7 @@ func equal(f frame, args []vector) vector {
 		uniformA && uniformB && a.GeneralID == column.String && b.GeneralID == column.String {
 		return sameTerm(f, args)
 	}
-	return equalVerdicts.apply(f, args)
+	return equalVerdicts.decide(f, args)
 }
 
 func notEqual(f frame, args []vector) vector { return not(f, []vector{equal(f, args)}) }

@@ -28,12 +28,9 @@ func newMembership(args []node) node {
 
 func (m *membership) eval(f frame) vector {
 	probe := m.probe.eval(f)
-	truths := make([]truth, f.rows)
-	if m.hashed.size > 0 {
-		m.hashed.test(f.env, probe, truths)
-	}
+	truths := kernel(m.hashed.test).apply(f, probe).effective(f.rows)
 	for _, member := range m.others {
-		for row, value := range equal(f, []vector{probe, member.eval(f)}).truths {
+		for row, value := range kernel(equal).apply(f, probe, member.eval(f)).effective(f.rows) {
 			truths[row] = max(truths[row], value)
 		}
 	}
@@ -95,18 +92,25 @@ func appendPromotedKey(dst []byte, n xsd.Number, members, space xsd.Space) []byt
 	return n.To(space).AppendKey(append(dst, byte(members), byte(space)))
 }
 
-func (s *memberSet) test(env *Env, probe vector, truths []truth) {
-	shape, isUniform := probe.uniform()
-	if isUniform && !probe.constant && shape.Kind != rdf.None && (equalsOnlyItself(shape) || shape.GeneralID == column.String) {
+func (s *memberSet) test(f frame, args []vector) vector {
+	probe, truths := args[0], make([]truth, f.rows)
+	switch shape, isUniform := probe.uniform(); {
+	case s.size == 0:
+	case isUniform && !probe.constant && shape.Kind != rdf.None && (equalsOnlyItself(shape) || shape.GeneralID == column.String):
 		id, _ := probe.terms.Uniform()
 		members := s.payloadsOf(id, shape)
 		for row := range truths {
 			_, payload := probe.terms.At(row)
 			truths[row] = truthOf(members.has(payload))
 		}
-		return
+	default:
+		s.testValues(valueCursor(f.env, probe), truths)
 	}
-	c, key := valueCursor(env, probe), make([]byte, 0, 64)
+	return vector{truths: truths}
+}
+
+func (s *memberSet) testValues(c *cursor, truths []truth) {
+	key := make([]byte, 0, 64)
 	var texts textSet
 	current := column.Unbound
 	for row := range truths {

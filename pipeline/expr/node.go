@@ -75,6 +75,19 @@ func (c *constant) eval(f frame) vector {
 // kernel computes a function for each row of a frame.
 type kernel func(f frame, args []vector) vector
 
+// apply computes one row only, if all arguments are constant.
+func (k kernel) apply(f frame, args ...vector) vector {
+	for _, arg := range args {
+		if !arg.constant {
+			return k(f, args)
+		}
+	}
+	f.rows = 1
+	result := k(f, args)
+	result.constant = true
+	return result
+}
+
 // application is a call that evaluates all its arguments.
 type application struct {
 	kernel   kernel
@@ -83,16 +96,12 @@ type application struct {
 }
 
 func (a *application) eval(f frame) vector {
-	args, once := make([]vector, len(a.args)), !a.volatile
+	args := make([]vector, len(a.args))
 	for i, arg := range a.args {
 		args[i] = arg.eval(f)
-		once = once && args[i].constant
 	}
-	if !once {
+	if a.volatile {
 		return a.kernel(f, args)
 	}
-	f.rows = 1
-	result := a.kernel(f, args)
-	result.constant = true
-	return result
+	return a.kernel.apply(f, args...)
 }

@@ -56,7 +56,7 @@ func (m *Moment) parse(text []byte, space Space) bool {
 			m.nextDay()
 		}
 	}
-	return ok && m.parseZone(text)
+	return ok && m.Year < powersOfTen[maxYearDigits] && m.parseZone(text)
 }
 
 // twoDigits returns a number that is too great for any field if the bytes are not digits.
