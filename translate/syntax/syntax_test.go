@@ -26,7 +26,7 @@ func TestErrorShowsThePlace(t *testing.T) {
 func TestNearest(t *testing.T) {
 	candidates := []string{"subjectMap", "objectMap", "class", "accounts", "id"}
 	for word, want := range map[string]string{
-		"SubjectMap": "subjectMap", "subjetcMap": "subjectMap", "objctMap": "objectMap", "clas": "class", "account": "accounts",
+		"SubjectMap": "subjectMap", "subjetcMap": "subjectMap", "objctMap": "objectMap", "klass": "class", "account": "accounts",
 		"ID": "id", "ix": "", "template": "", "": "",
 	} {
 		if got, ok := Nearest(word, candidates); got != want || ok != (want != "") {
