@@ -21,11 +21,11 @@ func workload(t testing.TB, path string) []mapping.Input {
 
 func TestWorkloadsLoadUnchanged(t *testing.T) {
 	for path, want := range map[string]int{
-		"taxref/mapping.ttl": 151, "gtfs/gtfs.xr2rml.ttl": 85,
+		"taxref/mapping.ttl": 150, "gtfs/gtfs.xr2rml.ttl": 85,
 		"gtfs/gtfs-csv.rml.ttl": 13, "gtfs/gtfs-json.rml.ttl": 13, "gtfs/gtfs-rdb.r2rml.ttl": 13,
 	} {
 		loaded, faults := mapping.Load(workload(t, path), mapping.Options{})
-		// TAXREF has one stray predicate-object map.
+		// One of TAXREF's 151 is a stray predicate-object map.
 		faults = slices.DeleteFunc(faults, func(f mapping.Fault) bool { return f.Warning && strings.Contains(f.Message, "<#TM_SBG_Polyn_BN4>") })
 		if len(faults) > 0 {
 			t.Errorf("%s: %v", path, faults)
