@@ -22,13 +22,15 @@ type arithmetic struct {
 	doubles  func(x, y float64) float64
 	decimals func(c *apd.Context, z, x, y *apd.Decimal) (apd.Condition, error)
 	divides  bool
+	// exact keeps all the digits of a double that meets a decimal, and not just 15.
+	exact bool
 	// dates gives the type of the result, by which of the operands are dates.
 	dates map[[2]bool]bson.Type
 }
 
 var (
 	addition = arithmetic{
-		integers: (*big.Int).Add, doubles: func(x, y float64) float64 { return x + y }, decimals: (*apd.Context).Add,
+		exact: true, integers: (*big.Int).Add, doubles: func(x, y float64) float64 { return x + y }, decimals: (*apd.Context).Add,
 		dates: map[[2]bool]bson.Type{{true, false}: bson.TypeDateTime, {false, true}: bson.TypeDateTime},
 	}
 	subtraction = arithmetic{
@@ -38,12 +40,23 @@ var (
 	multiplication = arithmetic{
 		neutral: 1, integers: (*big.Int).Mul, doubles: func(x, y float64) float64 { return x * y }, decimals: (*apd.Context).Mul,
 	}
-	division  = arithmetic{divides: true, doubles: func(x, y float64) float64 { return x / y }, decimals: (*apd.Context).Quo}
+	division  = arithmetic{divides: true, doubles: func(x, y float64) float64 { return x / y }, decimals: quotient}
 	remainder = arithmetic{divides: true, integers: (*big.Int).Rem, doubles: math.Mod, decimals: (*apd.Context).Rem}
 
 	decimalContext = apd.Context{Precision: decimalDigits, MaxExponent: 6144, MinExponent: -6143, Rounding: apd.RoundHalfEven}
 	zero           = mongoql.ValueOf(int32(0))
 )
+
+// quotient gives an exact result the exponent that IEEE 754 prefers, where apd pads it with zeros.
+func quotient(c *apd.Context, z, x, y *apd.Decimal) (apd.Condition, error) {
+	condition, err := c.Quo(z, x, y)
+	if err != nil || condition.Inexact() || z.Form != apd.Finite {
+		return condition, err
+	}
+	padded := z.Exponent
+	z.Reduce(z)
+	return c.Quantize(z, z, max(padded, min(z.Exponent, x.Exponent-y.Exponent)))
+}
 
 func absolute(a []document.Value) (document.Value, error) {
 	if mongoql.IsNumber(a[0].Type) && Compare(a[0], zero) < 0 {
@@ -88,12 +101,20 @@ func (op *arithmetic) apply(x, y document.Value) (document.Value, error) {
 	return result(op.doubles(floatOf(x), floatOf(y)))
 }
 
+func (op *arithmetic) decimal(v document.Value) *apd.Decimal {
+	number := new(apd.Decimal)
+	if op.exact && v.Type == bson.TypeDouble {
+		setDecimal(number, v, decimalDigits)
+		number.Reduce(number)
+	} else {
+		setDecimal(number, v, 15)
+	}
+	return number
+}
+
 func (op *arithmetic) applyToDecimals(x, y document.Value) (document.Value, error) {
-	const doubleDigits = 15
-	var a, b, z apd.Decimal
-	setDecimal(&a, x, doubleDigits)
-	setDecimal(&b, y, doubleDigits)
-	if _, err := op.decimals(&decimalContext, &z, &a, &b); err != nil {
+	var z apd.Decimal
+	if _, err := op.decimals(&decimalContext, &z, op.decimal(x), op.decimal(y)); err != nil {
 		return null, fmt.Errorf("failed: %w", err)
 	}
 	if z.Form == apd.NaN {
@@ -111,11 +132,17 @@ func (op *arithmetic) applyToDates(x, y document.Value) (document.Value, error) 
 			v.Type = bson.TypeInt64
 		}
 		integer, whole, _ := mongoql.Truncate(v)
-		if !whole || resultType == 0 {
-			return null, errors.New("cannot combine these values: a date takes whole milliseconds")
+		switch {
+		case resultType == 0 || !mongoql.IsNumber(v.Type):
+			return refuse(y)
+		case !whole:
+			return null, fmt.Errorf("of a date and a fraction %w", ErrNeedsServer)
 		}
 		milliseconds[i] = big.NewInt(integer)
 	}
 	z := op.integers(new(big.Int), milliseconds[0], milliseconds[1])
+	if !z.IsInt64() {
+		return null, errors.New("overflows a date")
+	}
 	return document.Value{Type: resultType, Data: mongoql.ValueOf(z.Int64()).Data}, nil
 }

@@ -180,3 +180,14 @@ func nullable(apply function) function {
 		return apply(args)
 	}
 }
+
+// variadic is nullable, except that a fault in the arguments before the first null still counts.
+func variadic(apply function) function {
+	return func(args []document.Value) (document.Value, error) {
+		if i := slices.IndexFunc(args, document.Value.IsAbsent); i >= 0 {
+			_, err := apply(args[:i])
+			return null, err
+		}
+		return apply(args)
+	}
+}

@@ -28,7 +28,7 @@ var functions = map[string]function{
 	"$strLenBytes":    measure(bson.TypeString, func(v document.Value) int { return len(v.StringBytes()) }),
 	"$strLenCP":       measure(bson.TypeString, func(v document.Value) int { return utf8.RuneCount(v.StringBytes()) }),
 	"$arrayElemAt":    nullable(itemAt),
-	"$concat":         nullable(concatenate),
+	"$concat":         variadic(concatenate),
 	"$toLower":        changeCase('A', 'a'),
 	"$toUpper":        changeCase('a', 'A'),
 	"$toString":       nullable(toString),
@@ -36,9 +36,9 @@ var functions = map[string]function{
 	"$month":          datePart(func(t time.Time) int { return int(t.Month()) }),
 	"$dayOfMonth":     datePart(time.Time.Day),
 	"$abs":            nullable(absolute),
-	"$add":            nullable(addition.fold),
+	"$add":            variadic(addition.fold),
 	"$subtract":       nullable(subtraction.fold),
-	"$multiply":       nullable(multiplication.fold),
+	"$multiply":       variadic(multiplication.fold),
 	"$divide":         nullable(division.fold),
 	"$mod":            nullable(remainder.fold),
 }
@@ -69,8 +69,8 @@ func measure(wanted bson.Type, size func(document.Value) int) function {
 
 func itemAt(a []document.Value) (document.Value, error) {
 	index, whole, _ := mongoql.Truncate(a[1])
-	if a[0].Type != bson.TypeArray || !whole {
-		return null, errors.New("needs an array and a whole number")
+	if a[0].Type != bson.TypeArray || !whole || index != int64(int32(index)) {
+		return null, errors.New("needs an array and a whole number of 32 bits")
 	}
 	if index < 0 {
 		index += int64(length(a[0]))

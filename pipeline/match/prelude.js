@@ -40,6 +40,7 @@ Array.avg = (array) => (array.length ? Array.sum(array) / array.length : null);
 (() => {
   const documents = Object.create(Object.prototype, { toString: { value: () => "[object BSON]", writable: true } });
   const singletons = {};
+  function length() { throw new Error("the length of binary data needs a MongoDB server"); }
   return (type, text) => {
     switch (type) {
       case "object": return Object.create(documents);
@@ -47,6 +48,7 @@ Array.avg = (array) => (array.length ? Array.sum(array) / array.length : null);
       case "long": return NumberLong(text);
       case "date": return new Date(Number(text));
       case "minKey": case "maxKey": return singletons[type] ??= { toString: () => text };
+      case "binData": return { toString: () => text, length };
       default: return { toString: () => text };
     }
   };

@@ -20,7 +20,9 @@ import (
 type projection struct {
 	root               step
 	includes, excludes bool
-	layout             *block.Layout
+	// A projection that neither includes nor excludes a field includes if it has $elemMatch but no $slice.
+	slices, matchesItems bool
+	layout               *block.Layout
 }
 
 // step is a field in the tree of a projection's paths. A leaf has at most one of slice and compute.
@@ -52,7 +54,7 @@ func compileProjection(spec bson.Raw, layout *block.Layout) (*projection, error)
 		return nil, errors.New("projection: it cannot both include and exclude fields, but for _id")
 	}
 	keepsID := !isFlag(id) || mongoql.Truthy(id)
-	p.includes = p.includes || !p.excludes && isFlag(id) && keepsID
+	p.includes = p.includes || !p.excludes && (isFlag(id) && keepsID || p.matchesItems && !p.slices)
 	if p.includes == keepsID && p.root.child("_id") == nil {
 		p.root.children = append(p.root.children, &step{name: "_id"})
 	}
@@ -105,10 +107,13 @@ func (p *projection) define(leaf *step, path []string, spec document.Value) (err
 		p.excludes = true
 		return nil
 	case spec.Field("$slice").Type != 0:
+		p.slices = true
 		leaf.slice, err = compileSlice(spec.Field("$slice"))
 		return err
 	case spec.Field("$elemMatch").Type != 0:
+		p.matchesItems = true
 		leaf.compute, err = p.firstMatch(path, spec)
+		return err
 	case !isFlag(spec):
 		var expression *mongoql.Expression
 		if expression, err = mongoql.ReadExpression(spec); err == nil {
@@ -185,8 +190,10 @@ func (p *projector) document(parent *step, doc document.Value) document.Value {
 		name, v := string(fields.Name), fields.Value
 		switch s := parent.child(name); {
 		case s == nil && !p.includes:
-		case s == nil || s.compute != nil:
+		case s == nil || s.compute != nil && p.includes:
 			continue
+		case s.compute != nil:
+			v = p.computed(s)
 		case s.children != nil:
 			v = p.nested(s, v)
 		case s.slice != nil:
@@ -197,15 +204,22 @@ func (p *projector) document(parent *step, doc document.Value) document.Value {
 		out = appendElement(out, name, v)
 	}
 	for _, s := range parent.children {
-		if s.compute != nil {
-			v, err := s.compute(p.block, p.row)
-			out, p.err = appendElement(out, s.name, v), cmp.Or(p.err, err)
-		} else if s.computes() && doc.Field(s.name).Type == 0 {
+		switch {
+		case !p.includes:
+		case s.compute != nil:
+			out = appendElement(out, s.name, p.computed(s))
+		case s.computes() && doc.Field(s.name).Type == 0:
 			out = appendElement(out, s.name, p.document(s, document.Value{}))
 		}
 	}
 	out, _ = bsoncore.AppendDocumentEnd(out, start)
 	return document.Of(out)
+}
+
+func (p *projector) computed(s *step) document.Value {
+	v, err := s.compute(p.block, p.row)
+	p.err = cmp.Or(p.err, err)
+	return v
 }
 
 func (p *projector) nested(s *step, v document.Value) document.Value {

@@ -49,7 +49,7 @@ func Local(c Clause) bool {
 func isRemote(c *Condition) bool {
 	switch c.Op {
 	case OpAnd, OpOr, OpNor, OpIn, OpLess, OpLessEqual, OpGreater, OpGreaterEqual, OpExists, OpType, OpSize, OpMod,
-		OpBitsAllSet, OpBitsAnySet, OpBitsAllClear, OpBitsAnyClear, OpElemMatch, OpElemValue:
+		OpElemMatch, OpElemValue:
 		return false
 	case OpRegex:
 		_, err := LinearRegex(c.Values[0].Raw().Regex())
@@ -59,6 +59,7 @@ func isRemote(c *Condition) bool {
 	case OpExpr:
 		return c.Expression.Any((*Expression).canFail)
 	}
+	// That includes the bit tests, since servers differ on a decimal that is no integer.
 	return true
 }
 
