@@ -1,8 +1,12 @@
 package gtfs
 
-import "fmt"
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+)
 
-// Query is a SELECT query over the graph of Mapping.
+// Query is a SELECT query.
 type Query struct{ Name, Text string }
 
 const prefixes = `PREFIX t: <http://example.org/transit/terms#>
@@ -11,13 +15,27 @@ PREFIX kind: <http://example.org/transit/codes/kind/>
 PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>
 `
 
-// Queries returns q1 to q18. Each uses the features of the benchmark's query of that number, and has rows.
+// Queries returns q1 to q18 for the graph of Mapping. Each has rows, and uses the features of the benchmark's
+// query of that number.
 func Queries() []Query {
 	queries := make([]Query, len(queryTexts))
 	for i, text := range queryTexts {
 		queries[i] = Query{fmt.Sprint("q", i+1), prefixes + text + "\n"}
 	}
 	return queries
+}
+
+// ReadQueries reads the benchmark's own q1.rq to q18.rq from a folder.
+func ReadQueries(dir string) ([]Query, error) {
+	queries := Queries()
+	for i, query := range queries {
+		text, err := os.ReadFile(filepath.Join(dir, query.Name+".rq"))
+		if err != nil {
+			return nil, err
+		}
+		queries[i].Text = string(text)
+	}
+	return queries, nil
 }
 
 var queryTexts = []string{

@@ -15,6 +15,9 @@ import (
 // CollectionName is the collection that the mappings read.
 const CollectionName = "taxrefv9"
 
+// Documents returns the size of the collection.
+func (d *Data) Documents() int { return len(d.names) }
+
 // Collection returns the documents, in the order of their codes. All their fields are strings.
 func (d *Data) Collection() dataset.Collection {
 	fields := []string{

@@ -47,8 +47,9 @@ type Query struct {
 	Rows       int
 	// Total is the sum of the last column, for a query that counts. It is 0 for the others.
 	Total int
-	// Lookup says that the query names an IRI, and needs only one document for each of its rows.
-	Lookup bool
+	// Keyed is, for a lookup by IRI, the number of documents that an index has under that IRI's code.
+	// Those of a taxon's synonyms include the taxon's own. It is 0 for the other queries.
+	Keyed int
 }
 
 const prefixes = `PREFIX skos: <http://www.w3.org/2004/02/skos/core#>
@@ -62,8 +63,8 @@ func text(format string, arguments ...any) string {
 // Queries returns the paper's queries Q0 to Q8, then three analytical ones.
 func (d *Data) Queries(v Vocabulary) []Query {
 	queries := []Query{
-		{Name: "Q0", Rows: 1, Lookup: true, Text: text("SELECT * { ?t skosxl:prefLabel <%s%d> }", v.label, codeLookedUp)},
-		{Name: "Q1", Rows: manySynonyms, Lookup: true, Text: text("SELECT * { <%s%d> skosxl:altLabel ?a }", v.taxon, codeManySynonyms)},
+		{Name: "Q0", Rows: 1, Keyed: 1, Text: text("SELECT * { ?t skosxl:prefLabel <%s%d> }", v.label, codeLookedUp)},
+		{Name: "Q1", Rows: manySynonyms, Keyed: manySynonyms + 1, Text: text("SELECT * { <%s%d> skosxl:altLabel ?a }", v.taxon, codeManySynonyms)},
 	}
 	for i, territory := range []string{"spm", "gua", "nc", "fr"} {
 		statuses, _ := d.statusesIn(territory)
