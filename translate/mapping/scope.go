@@ -19,8 +19,8 @@ type scope struct {
 	legacy, core bool
 	// trim is set if the source asks for all its values to be trimmed.
 	trim bool
-	// records is the same for sources that give the same records, and "" for one that has a fault.
-	records string
+	// sound is set if the source has an origin.
+	sound bool
 	// manyRecords is set if a document may give more than one record.
 	manyRecords bool
 	// root is the source's records, where references point unless they are in a nested term map.

@@ -1,8 +1,10 @@
 package mapping
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/quadrille-rdf/quadrille/translate/jsonpath"
@@ -21,13 +23,12 @@ func (s *scope) readSource() {
 		return
 	}
 	s.core = st.property.core
-	var ok bool
 	switch named := s.one(n, "query", "tableName"); {
 	case named != nil:
-		ok = s.readCollection(n, named)
+		s.sound = s.readCollection(n, named)
 	case n.excused() && !n.has("source") || n.has("sqlQuery"):
 	case n.has("source"):
-		ok = s.readFile(n)
+		s.sound = s.readFile(n)
 	default:
 		s.lacks(n, "xrr:query, rr:tableName or rml:source in the logical source")
 	}
@@ -35,9 +36,13 @@ func (s *scope) readSource() {
 	for _, unique := range n.all("uniqueRef") {
 		source.UniqueRefs = append(source.UniqueRefs, s.referenceOf(unique, s.root))
 	}
-	if ok {
-		s.records = fmt.Sprintf("%q %q %v %v", source.Origin, source.Filter, source.Iterator, s.root.pushDowns)
-	}
+}
+
+// records is the same for sources that give the same records.
+func (s *scope) records() string {
+	source := s.triplesMap.Source
+	declared := slices.DeleteFunc(slices.Clone(s.root.pushDowns), func(p PushDown) bool { return p.As == NumberField })
+	return fmt.Sprintf("%q %q %v %v", source.Origin, source.Filter, cmp.Or(source.Iterator, &jsonpath.Path{}), declared)
 }
 
 func (s *scope) readCollection(n *node, named *statement) bool {

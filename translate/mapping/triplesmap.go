@@ -201,10 +201,10 @@ func (s *scope) joinKey(condition *node, side string, owner *scope) *TermMap {
 
 // parentOnOwnRecord reads the parent's subject map again, as a map of this triples map's records.
 func (s *scope) parentOnOwnRecord(n *node, parent *scope, gathered TermType) *TermMap {
-	if parent.subject == nil || s.records == "" || parent.records == "" {
+	if parent.subject == nil || !s.sound || !parent.sound {
 		return nil
 	}
-	if s.records != parent.records {
+	if s.records() != parent.records() {
 		s.failf(n.place, "a join condition is needed, since the parent %s has another logical source", parent.triplesMap.Name)
 		return nil
 	}
