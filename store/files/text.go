@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"unicode/utf8"
 
 	"github.com/quadrille-rdf/quadrille/store/files/internal/content"
 )
@@ -20,53 +19,36 @@ func ReadText(path string) (string, error) {
 		return "", err
 	}
 	defer file.Close()
-	return readText(file, path)
+	data, err := readAll(file)
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", path, err)
+	}
+	return DecodeText(data, path)
 }
 
 // DecodeText is ReadText for bytes that were already read. Its errors begin with name.
 func DecodeText(data []byte, name string) (string, error) {
-	return readText(bytes.NewReader(data), name)
-}
-
-func readText(r io.Reader, name string) (string, error) {
-	data, err := readUTF8(r)
+	open := func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(data)), nil }
+	stream, err := content.OpenText(open, content.Declared(""))
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", name, err)
 	}
-	if utf8.Valid(data) {
-		return string(data), nil
+	defer stream.Close()
+	text, err := readAll(stream)
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", name, err)
 	}
-	valid := 0
-	for r, size := utf8.DecodeRune(data); r != utf8.RuneError || size > 1; r, size = utf8.DecodeRune(data[valid:]) {
-		valid += size
+	if valid := content.ValidLength(text); valid < len(text) {
+		return "", fmt.Errorf("%s:%d: the byte 0x%02X is not valid UTF-8: save the file as UTF-8",
+			name, 1+bytes.Count(text[:valid], []byte("\n")), text[valid])
 	}
-	return "", fmt.Errorf("%s:%d: the byte 0x%02X is not valid UTF-8: save the file as UTF-8",
-		name, 1+countLines(data[:valid]), data[valid])
+	return string(text), nil
 }
 
-func readUTF8(r io.Reader) ([]byte, error) {
-	plain, err := content.Decompress(r)
-	if err != nil {
-		return nil, err
-	}
-	defer plain.Close()
-	text, err := content.NewText(plain, content.Undeclared)
-	if err != nil {
-		return nil, err
-	}
-	data, err := io.ReadAll(io.LimitReader(text, maxText+1))
-	switch {
-	case err != nil:
-		return nil, err
-	case len(data) > maxText:
+func readAll(r io.Reader) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, maxText+1))
+	if len(data) > maxText {
 		return nil, fmt.Errorf("the text is longer than %d MiB", maxText>>20)
-	case text.Certain || utf8.Valid(data):
-		return data, nil
 	}
-	if windows, err := content.IsWindows1252(bytes.NewReader(data)); !windows {
-		return data, err
-	}
-	return content.AppendWindows1252(nil, data), nil
+	return data, err
 }
-
-func countLines(text []byte) int64 { return int64(bytes.Count(text, []byte("\n"))) }

@@ -8,6 +8,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"unicode/utf8"
 
@@ -35,6 +36,8 @@ type Parser struct {
 	// Lenient keeps an object that only looks like a wrapper, such as {"$date": "soon"}, as an object.
 	// That suits JSON which need not come from MongoDB.
 	Lenient bool
+	// Nulls lists the strings that are read as null.
+	Nulls []string
 
 	text []byte
 	at   int
@@ -101,6 +104,10 @@ func (p *Parser) value() (bson.Type, error) {
 	case '"', '\'':
 		start := p.open()
 		err := p.quoted(c)
+		if len(p.Nulls) > 0 && err == nil && slices.Contains(p.Nulls, string(p.out[start+4:len(p.out)-1])) {
+			p.out = p.out[:start]
+			return bson.TypeNull, nil
+		}
 		binary.LittleEndian.PutUint32(p.out[start:], uint32(len(p.out)-start-4))
 		return bson.TypeString, err
 	case '{':

@@ -1,7 +1,3 @@
-// Package content turns a file's bytes into what they hold: it removes compression, and reads text of any usual
-// encoding as UTF-8.
-//
-// It is not a supported API; use package jobs.
 package content
 
 import (
@@ -15,38 +11,28 @@ import (
 	"github.com/klauspost/compress/zstd"
 )
 
-// headSize is how much of a stream is looked at to tell its encoding and its layout.
-const headSize = 64 << 10
-
-// Decompress tells gzip and zstd by their first bytes, whatever the file's name, and passes anything else on.
-// Closing the result does not close r.
-func Decompress(r io.Reader) (io.ReadCloser, error) {
-	buffered := bufio.NewReaderSize(r, headSize)
-	magic, err := buffered.Peek(4)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
-	}
-	switch {
+// decompress tells gzip and zstd by their first bytes, whatever the file's name, and passes anything else on.
+func decompress(raw *bufio.Reader) (io.ReadCloser, error) {
+	switch magic, _ := raw.Peek(4); {
 	case isGzip(magic):
-		reader, err := gzip.NewReader(buffered)
+		reader, err := gzip.NewReader(raw)
 		if err != nil {
 			return nil, damaged("gzip", err)
 		}
 		return decompressor{reader, "gzip"}, nil
 	case isZstd(magic):
-		reader, err := zstd.NewReader(buffered, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(false))
+		reader, err := zstd.NewReader(raw, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(false))
 		if err != nil {
 			return nil, damaged("zstd", err)
 		}
 		return decompressor{reader.IOReadCloser(), "zstd"}, nil
 	default:
-		return io.NopCloser(buffered), nil
+		return io.NopCloser(raw), nil
 	}
 }
 
-// isGzip checks the fourth byte too, which tells gzip from nearly every BSON length.
 func isGzip(magic []byte) bool {
-	return bytes.HasPrefix(magic, []byte("\x1F\x8B\x08")) && (len(magic) < 4 || magic[3] < 0x20) || string(magic) == "\x1F\x8B"
+	return bytes.HasPrefix(magic, []byte("\x1F\x8B\x08"))
 }
 
 // isZstd also knows the skippable frame that parallel compressors start with.

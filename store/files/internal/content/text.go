@@ -1,7 +1,6 @@
 package content
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -14,13 +13,6 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
-
-// Text is a stream of text without a byte-order mark.
-type Text struct {
-	*bufio.Reader
-	// Certain is true if the stream is UTF-8. Otherwise nothing marked it, and it may be Windows-1252.
-	Certain bool
-}
 
 var (
 	utf16LE = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
@@ -38,63 +30,65 @@ var byteOrderMarks = []struct {
 	{"\xFE\xFF", utf16BE},
 }
 
-// NewText takes the encoding from a byte-order mark, else from the zero bytes of UTF-16, else from declared,
-// which is given the start of the stream and may return "".
-func NewText(r io.Reader, declared func(head []byte) string) (*Text, error) {
-	text := &Text{Reader: buffer(r), Certain: true}
-	head := text.Head()
-	for _, known := range byteOrderMarks {
-		if bytes.HasPrefix(head, []byte(known.mark)) {
-			_, err := text.Discard(len(known.mark))
-			text.decode(known.encoding, true)
-			return text, err
-		}
-	}
-	if wide := unmarkedUTF16(head); wide != nil {
-		text.decode(wide, true)
-		return text, nil
-	}
-	// Text without the zero bytes of UTF-16 was saved again since it was declared to be that.
-	name := declared(head)
-	if name == "" || strings.HasPrefix(strings.ToUpper(name), "UTF-16") {
-		text.Certain = false
-		return text, nil
-	}
-	named, err := lookUp(name)
+// Declaration returns the name of a text's encoding, given its start, or "" if none is declared.
+type Declaration func(head []byte) string
+
+// Declared returns the Declaration of an encoding that is named outside the text.
+func Declared(name string) Declaration { return func([]byte) string { return name } }
+
+// OpenText gives UTF-8 without a byte-order mark. The encoding is taken from such a mark, else from the zero
+// bytes of UTF-16, else from the declaration. Failing all three it is UTF-8 or Windows-1252.
+func OpenText(open Opener, declared Declaration) (*Stream, error) {
+	s, err := OpenBinary(open)
 	if err != nil {
 		return nil, err
 	}
-	text.decode(named, false)
-	return text, nil
+	if s.decodeMarked() {
+		return s, nil
+	}
+	// Text without the zero bytes of UTF-16 was saved again since it was declared to be that.
+	name := declared(s.Head())
+	if name == "" || strings.HasPrefix(strings.ToUpper(name), "UTF-16") {
+		s.Reader = buffer(&guesser{source: s.Reader, reopen: open})
+		return s, nil
+	}
+	named, err := lookUp(name)
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	s.decode(named, s.Reader)
+	return s, nil
 }
 
-// Undeclared is the declaration of a text that has none.
-func Undeclared([]byte) string { return "" }
+func (s *Stream) decodeMarked() bool {
+	head := s.Head()
+	for _, known := range byteOrderMarks {
+		if bytes.HasPrefix(head, []byte(known.mark)) {
+			_, _ = s.Discard(len(known.mark)) // these bytes are buffered
+			s.decode(known.encoding, &evenReader{Reader: s.Reader})
+			return true
+		}
+	}
+	wide := unmarkedUTF16(head)
+	if wide != nil {
+		s.decode(wide, &evenReader{Reader: s.Reader})
+	}
+	return wide != nil
+}
 
-// Head returns the start of what is still to be read. An error in reading it comes with the later reads.
-func (t *Text) Head() []byte {
-	head, _ := t.Peek(headSize)
-	return head
+// decode leaves UTF-8 as it is, since its decoder would hide invalid bytes.
+func (s *Stream) decode(from encoding.Encoding, encoded io.Reader) {
+	if from != unicode.UTF8 {
+		s.Reader = buffer(from.NewDecoder().Reader(encoded))
+	}
 }
 
 // UseLineFeeds reads carriage returns as line feeds if the text's lines end in those alone.
-func (t *Text) UseLineFeeds() {
-	head := t.Head()
-	if bytes.Count(head, []byte("\r")) > 2*bytes.Count(head, []byte("\n")) && !bytes.Contains(head, []byte("\r\n")) &&
-		bytes.IndexByte(head, '\r') < len(head)-1 {
-		t.Reader = buffer(lineFeeder{t.Reader})
+func (s *Stream) UseLineFeeds() {
+	head := bytes.TrimSuffix(s.Head(), []byte("\r"))
+	if bytes.Count(head, []byte("\r")) > bytes.Count(head, []byte("\n")) && !bytes.Contains(head, []byte("\r\n")) {
+		s.Reader = buffer(lineFeeder{s.Reader})
 	}
-}
-
-func (t *Text) decode(from encoding.Encoding, wide bool) {
-	if from == unicode.UTF8 {
-		return
-	}
-	var r io.Reader = t.Reader
-	if wide {
-		r = &evenReader{Reader: r}
-	}
-	t.Reader = buffer(from.NewDecoder().Reader(r))
 }
 
 func lookUp(name string) (encoding.Encoding, error) {
@@ -123,21 +117,6 @@ func unmarkedUTF16(head []byte) encoding.Encoding {
 	default:
 		return nil
 	}
-}
-
-func buffer(r io.Reader) *bufio.Reader { return bufio.NewReaderSize(&stickyReader{Reader: r}, headSize) }
-
-// stickyReader repeats its first error, since a bufio.Reader forgets the one that Peek met.
-type stickyReader struct {
-	io.Reader
-	err error
-}
-
-func (s *stickyReader) Read(p []byte) (n int, err error) {
-	if s.err == nil {
-		n, s.err = s.Reader.Read(p)
-	}
-	return n, s.err
 }
 
 // evenReader notices wide text that ends within a character, which a decoder would silently replace.

@@ -2,42 +2,81 @@ package content
 
 import (
 	"bufio"
-	"errors"
+	"bytes"
+	"encoding/binary"
 	"io"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
 )
 
-// IsWindows1252 tells text in that code page from UTF-8 with some damage, by its first non-ASCII characters.
+// guesser reads text whose encoding nothing marks. ASCII is the same in UTF-8 and in Windows-1252, so the choice
+// waits for the first other byte, wherever it lies, and then holds for the whole text.
+type guesser struct {
+	source io.Reader
+	reopen Opener
+	chosen bool
+}
+
+func (g *guesser) Read(p []byte) (int, error) {
+	n, err := g.source.Read(p)
+	if g.chosen {
+		return n, err
+	}
+	ascii := asciiLength(p[:n])
+	if ascii == n {
+		return n, err
+	}
+	if err := g.choose(buffer(io.MultiReader(bytes.NewReader(bytes.Clone(p[ascii:n])), g.source))); err != nil {
+		return ascii, err
+	}
+	if ascii == 0 {
+		return g.source.Read(p)
+	}
+	return ascii, nil
+}
+
+func (g *guesser) choose(rest *bufio.Reader) error {
+	g.source, g.chosen = rest, true
+	head, _ := rest.Peek(headSize)
+	if valid := ValidLength(head); valid == len(head) || valid > headSize-utf8.UTFMax {
+		return nil
+	}
+	// The evidence that this is damaged UTF-8 may lie anywhere in the file.
+	whole, err := OpenBinary(g.reopen)
+	if err != nil {
+		return err
+	}
+	if isWindows1252(whole.Reader) {
+		g.source = &windowsReader{source: rest}
+	}
+	return whole.Close()
+}
+
+// isWindows1252 tells text in that code page from UTF-8 with some damage, by its first non-ASCII characters.
 // In the code page hardly any of them pass for UTF-8, and none is a byte that it leaves undefined.
-func IsWindows1252(r io.Reader) (bool, error) {
+// An error ends the evidence; the reading proper meets it again, and knows the line.
+func isWindows1252(text *bufio.Reader) bool {
 	const (
 		enough          = 4096
 		invalidPerValid = 16
 	)
-	text := bufio.NewReaderSize(r, headSize)
 	valid, invalid := 0, 0
 	for valid+invalid < enough {
 		first, err := nextNonASCII(text)
-		if errors.Is(err, io.EOF) {
+		if err != nil {
 			break
-		} else if err != nil {
-			return false, err
 		}
-		_, size, err := text.ReadRune()
-		switch {
-		case err != nil:
-			return false, err
+		switch _, size, _ := text.ReadRune(); {
 		case size > 1:
 			valid++
 		case charmap.Windows1252.DecodeByte(first) == utf8.RuneError:
-			return false, nil
+			return false
 		case first < 0xFE: // þ and ÿ alone are far more often damage than text
 			invalid++
 		}
 	}
-	return invalid > valid*invalidPerValid, nil
+	return invalid > valid*invalidPerValid
 }
 
 // nextNonASCII returns the next such byte, and leaves it unread.
@@ -47,28 +86,65 @@ func nextNonASCII(text *bufio.Reader) (byte, error) {
 		if err != nil {
 			return 0, err
 		}
-		for i, b := range buffered {
-			if b >= utf8.RuneSelf {
-				_, err := text.Discard(i)
-				return b, err
-			}
-		}
-		if _, err := text.Discard(len(buffered)); err != nil {
-			return 0, err
+		ascii := asciiLength(buffered)
+		_, _ = text.Discard(ascii) // these bytes are buffered
+		if ascii < len(buffered) {
+			return buffered[ascii], nil
 		}
 	}
 }
 
-// AppendWindows1252 appends text of that code page as UTF-8. An undefined byte stays, to be reported as invalid.
-func AppendWindows1252(dst, text []byte) []byte {
-	for _, b := range text {
-		if b < utf8.RuneSelf {
-			dst = append(dst, b)
-		} else if r := charmap.Windows1252.DecodeByte(b); r == utf8.RuneError {
-			dst = append(dst, b)
-		} else {
-			dst = utf8.AppendRune(dst, r)
-		}
+func asciiLength(text []byte) int {
+	rest := text
+	for len(rest) >= 16 && (binary.LittleEndian.Uint64(rest)|binary.LittleEndian.Uint64(rest[8:]))&0x8080808080808080 == 0 {
+		rest = rest[16:]
 	}
-	return dst
+	for len(rest) > 0 && rest[0] < utf8.RuneSelf {
+		rest = rest[1:]
+	}
+	return len(text) - len(rest)
+}
+
+// ValidLength returns the length of the longest start of text that is valid UTF-8.
+func ValidLength(text []byte) int {
+	for valid := 0; ; {
+		valid += asciiLength(text[valid:])
+		r, size := utf8.DecodeRune(text[valid:])
+		if r == utf8.RuneError && size <= 1 {
+			return valid
+		}
+		valid += size
+	}
+}
+
+// windowsReader, unlike the library's decoder, keeps an undefined byte, so that it is reported as invalid.
+type windowsReader struct {
+	source  io.Reader
+	decoded bytes.Buffer
+}
+
+func (w *windowsReader) Read(p []byte) (int, error) {
+	if w.decoded.Len() == 0 {
+		n, err := w.source.Read(p)
+		if n == 0 {
+			return 0, err
+		}
+		w.decode(p[:n])
+	}
+	return w.decoded.Read(p)
+}
+
+func (w *windowsReader) decode(text []byte) {
+	for {
+		ascii := asciiLength(text)
+		if w.decoded.Write(text[:ascii]); ascii == len(text) {
+			return
+		}
+		if r := charmap.Windows1252.DecodeByte(text[ascii]); r != utf8.RuneError {
+			w.decoded.WriteRune(r)
+		} else {
+			w.decoded.WriteByte(text[ascii])
+		}
+		text = text[ascii+1:]
+	}
 }
