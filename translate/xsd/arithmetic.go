@@ -26,7 +26,7 @@ func (n Number) Add(other Number) Number {
 	}
 	if a, b, scale, ok := align(n, other); ok {
 		if sum := a + b; (sum > a) == (b > 0) && sum != math.MinInt64 {
-			return Number{space: space, scale: scale, small: sum}
+			return newSmall(space, sum, scale)
 		}
 	}
 	var a, b apd.Decimal
@@ -56,7 +56,7 @@ func (n Number) Mul(other Number) Number {
 	}
 	if scale := n.scale + other.scale; n.big == nil && other.big == nil && scale <= maxScale {
 		if product, ok := multiply(n.small, other.small); ok {
-			return Number{space: space, scale: scale, small: product}
+			return newSmall(space, product, scale)
 		}
 	}
 	var a, b apd.Decimal
@@ -102,9 +102,9 @@ func (n Number) Neg() Number {
 	case n.space >= Float:
 		return newFloating(n.space, -n.floating())
 	case n.big != nil:
-		return Number{space: n.space, big: new(apd.Decimal).Neg(n.big)}
+		return Number{form: form{space: n.space}, big: new(apd.Decimal).Neg(n.big)}
 	default:
-		return Number{space: n.space, scale: n.scale, small: -n.small}
+		return newSmall(n.space, -n.small, n.scale)
 	}
 }
 
@@ -138,7 +138,7 @@ func (n Number) Floor() Number {
 	if fraction < 0 {
 		whole--
 	}
-	return Number{space: Decimal, small: whole, bare: true}
+	return Number{form: form{space: Decimal, bare: true}, small: whole}
 }
 
 // Ceil returns the least whole number that is not below n, in n's space.
@@ -155,7 +155,7 @@ func (n Number) Round() Number {
 		}
 		return newFloating(n.space, math.Copysign(rounded, value))
 	case n.space == Decimal:
-		return n.Add(Number{space: Decimal, scale: 1, small: 5}).Floor()
+		return n.Add(newSmall(Decimal, 5, 1)).Floor()
 	default:
 		return n
 	}

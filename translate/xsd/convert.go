@@ -66,6 +66,9 @@ func (n Number) Compare(other Number) Order {
 	if !n.Valid() || !other.Valid() {
 		return Unknown
 	}
+	if n.form == other.form && n.space < Float && n.big == nil && other.big == nil {
+		return orderOf(cmp.Compare(n.small, other.small))
+	}
 	if space := max(n.space, other.space); space >= Float {
 		a, b := n.nearest(space), other.nearest(space)
 		if math.IsNaN(a) || math.IsNaN(b) {
@@ -77,8 +80,8 @@ func (n Number) Compare(other Number) Order {
 		var a, b apd.Decimal
 		return orderOf(n.decimal(&a).Cmp(other.decimal(&b)))
 	}
-	if n.scale == other.scale {
-		return orderOf(cmp.Compare(n.small, other.small))
+	if a, b, _, ok := align(n, other); ok {
+		return orderOf(cmp.Compare(a, b))
 	}
 	wholeA, fractionA := n.split()
 	wholeB, fractionB := other.split()

@@ -100,6 +100,9 @@ func IsNumeric(datatype string) bool { return Lookup(datatype).Space.IsNumeric()
 func (d *Datatype) ParseNumber(lexical []byte) Number {
 	switch d.Space {
 	case Integer:
+		if !d.least.Valid() && !d.greatest.Valid() {
+			return parseExact(lexical, Integer)
+		}
 		return d.restrict(parseExact(lexical, Integer))
 	case Decimal:
 		return parseExact(lexical, Decimal)

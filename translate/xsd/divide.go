@@ -42,15 +42,17 @@ func divideSmall(a, b uint64, negative bool) Number {
 	if remainder != 0 && (terminates(a, b) || whole == 0 && fraction < powersOfTen[quotientDigits+tinyExponent]) {
 		return Number{}
 	}
-	for _, step := range [...]int{16, 8, 4, 2, 1} {
-		if scale >= step && fraction%powersOfTen[step] == 0 {
-			fraction, scale = fraction/powersOfTen[step], scale-step
-		}
+	// Constant divisors compile to multiplications.
+	for scale >= 4 && fraction%10_000 == 0 {
+		fraction, scale = fraction/10_000, scale-4
+	}
+	for scale >= 1 && fraction%10 == 0 {
+		fraction, scale = fraction/10, scale-1
 	}
 	if negative {
 		whole, fraction = -whole, -fraction
 	}
-	return NewInteger(whole).Add(Number{space: Decimal, scale: uint8(scale), small: fraction})
+	return NewInteger(whole).Add(newSmall(Decimal, fraction, uint8(scale)))
 }
 
 // terminates reports whether a / b has finitely many decimal digits.

@@ -14,12 +14,17 @@ import (
 // An integer or a decimal is exact. It is small / 10^scale where that fits, and big otherwise. small is never
 // math.MinInt64, so it can always be negated. For a float or a double, small holds the bits of a float64.
 type Number struct {
+	form
+	small int64
+	big   *apd.Decimal
+}
+
+// form is a struct of its own because Go keeps a struct in registers only if it has at most four fields.
+type form struct {
 	space Space
 	scale uint8
 	// bare marks a decimal that is written without ".0" if it is whole, as SPARQL writes ROUND(2.5).
-	bare  bool
-	small int64
-	big   *apd.Decimal
+	bare bool
 }
 
 const maxScale = 18
@@ -32,12 +37,16 @@ var powersOfTen = func() (powers [maxScale + 1]int64) {
 	return powers
 }()
 
+func newSmall(space Space, small int64, scale uint8) Number {
+	return Number{form: form{space: space, scale: scale}, small: small}
+}
+
 // NewInteger returns an xsd:integer.
 func NewInteger(value int64) Number {
 	if value == math.MinInt64 {
-		return Number{space: Integer, big: apd.New(value, 0)}
+		return Number{form: form{space: Integer}, big: apd.New(value, 0)}
 	}
-	return Number{space: Integer, small: value}
+	return newSmall(Integer, value, 0)
 }
 
 // NewDouble returns an xsd:double.
@@ -47,17 +56,17 @@ func newFloating(space Space, value float64) Number {
 	if space == Float {
 		value = float64(float32(value))
 	}
-	return Number{space: space, small: int64(math.Float64bits(value))}
+	return newSmall(space, int64(math.Float64bits(value)), 0)
 }
 
 func fromBig(space Space, value *apd.Decimal) Number {
 	switch {
 	case value.IsZero():
-		return Number{space: space}
+		return newSmall(space, 0, 0)
 	case !value.Coeff.IsInt64() || value.Exponent > 0 || value.Exponent < -maxScale:
-		return Number{space: space, big: value}
+		return Number{form: form{space: space}, big: value}
 	default:
-		return Number{space: space, scale: uint8(-value.Exponent), small: int64(value.Sign()) * value.Coeff.Int64()}
+		return newSmall(space, int64(value.Sign())*value.Coeff.Int64(), uint8(-value.Exponent))
 	}
 }
 
@@ -127,14 +136,28 @@ func accumulate(value int64, digits []byte) int64 {
 	return value
 }
 
+// parseDigits reads the commonest form, a few digits and nothing else, in one pass.
+func parseDigits(lexical []byte) (value int64, ok bool) {
+	for _, b := range lexical {
+		if b-'0' > 9 {
+			return 0, false
+		}
+		value = 10*value + int64(b-'0')
+	}
+	return value, 0 < len(lexical) && len(lexical) <= maxScale
+}
+
 func parseExact(lexical []byte, space Space) Number {
+	if value, ok := parseDigits(lexical); ok {
+		return newSmall(space, value, 0)
+	}
 	unsigned, negative := cutSign(lexical)
 	whole, fraction, rest, ok := cutDecimal(unsigned)
 	if !ok || len(rest) > 0 || space == Integer && len(whole) != len(unsigned) {
 		return Number{}
 	}
 	fraction = trimZeros(fraction)
-	n := Number{space: space, scale: uint8(len(fraction))}
+	n := newSmall(space, 0, uint8(len(fraction)))
 	if len(whole)+len(fraction) <= maxScale {
 		n.small = accumulate(accumulate(0, whole), fraction)
 	} else {
@@ -155,7 +178,7 @@ func parseLong(whole, fraction []byte, space Space) Number {
 	}
 	if len(fraction) <= maxScale && len(digits) <= maxScale+1 {
 		if small, err := strconv.ParseInt(string(digits), 10, 64); err == nil {
-			return Number{space: space, scale: uint8(len(fraction)), small: small}
+			return newSmall(space, small, uint8(len(fraction)))
 		}
 	}
 	value := &apd.Decimal{Exponent: -int32(len(fraction))}
