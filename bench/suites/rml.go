@@ -2,7 +2,6 @@ package suites
 
 import (
 	"encoding/csv"
-	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,8 +12,18 @@ import (
 
 // contradictions holds the cases that contradict their own specification, with the reason.
 var contradictions = map[string]string{
-	"rml-core/RMLTC0027b-JSON": "its output has IRIs with spaces, which neither RDF nor N-Quads allows",
+	"rml-core/RMLTC0027b-JSON":   "its output has IRIs with spaces, which neither RDF nor N-Quads allows",
+	"rml-legacy/RMLTC0002c-JSON": missingValue,
+	"rml-legacy/RMLTC0002c-XML":  missingValue,
+	"rml-legacy/RMLTC0007h-CSV":  graphIsNoIRI,
+	"rml-legacy/RMLTC0007h-JSON": graphIsNoIRI,
+	"rml-legacy/RMLTC0007h-XML":  graphIsNoIRI,
 }
+
+const (
+	missingValue = "it wants an error for a valid path that selects nothing, which in RML only gives no term"
+	graphIsNoIRI = "it wants no error for a constant graph that is no IRI, which R2RML and its own title call one"
+)
 
 func coreCases(t testing.TB) []Case {
 	metadata := readMetadata(t, "rml-core", "ID")
@@ -42,7 +51,8 @@ func rmlCases(t testing.TB, suite string, describe func(id string, c *Case)) (ca
 		c := Case{Name: suite + "/" + filepath.Base(folder), Mapping: mapping, Source: folder}
 		if describe(filepath.Base(folder), &c); !c.WantError {
 			c.Want, err = readQuads(filepath.Join(folder, "output.nq"))
-			if err != nil && (!errors.Is(err, errNotNQuads) || contradictions[c.Name] == "") {
+			// The output of a listed case need not parse.
+			if err != nil && contradictions[c.Name] == "" {
 				t.Fatal(err)
 			}
 		}

@@ -4,7 +4,6 @@
 package suites
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -47,7 +46,11 @@ func Run(t *testing.T, run func(Case) ([]rdf.Quad, error)) {
 	}
 	for _, c := range cases {
 		t.Run(c.Name, func(t *testing.T) {
-			switch err, reason := c.check(run(c)), contradictions[c.Name]; {
+			got, err := run(c)
+			if c.WantError && err != nil {
+				t.Log(err)
+			}
+			switch err, reason := c.check(got, err), contradictions[c.Name]; {
 			case reason == "" && err != nil:
 				t.Error(err)
 			case reason != "" && err == nil:
@@ -77,9 +80,7 @@ func readQuads(path string) ([]rdf.Quad, error) {
 	}
 	parsed, err := turtle.Parse(string(text), turtle.Options{File: path, Syntax: turtle.NQuads})
 	if err != nil {
-		return nil, errors.Join(errNotNQuads, err)
+		return nil, err
 	}
 	return parsed.Quads, nil
 }
-
-var errNotNQuads = errors.New("the expected output is not N-Quads")

@@ -49,7 +49,7 @@ func (f Fault) Error() string {
 	if f.Place == (Place{}) {
 		return message
 	}
-	return f.Place.String() + ": " + message
+	return fmt.Sprintf("%s: %s", f.Place, message)
 }
 
 // A loader goes on after a fault, so as to report them all. What it builds may then have holes, and is dropped.

@@ -48,8 +48,8 @@ func withSource(source string) string { return `<#M> ` + source + `; rr:subject 
 
 func TestEveryFaultAtOnce(t *testing.T) {
 	loaded, faults := mapping.Load(inputs(`<#Order> xrr:logicalSource [ xrr:query "db.orders.find()" ];
-		rr:subjectMap [ rr:template "http://e/{id"; rr:clas :Order ];
-		rr:predicateObjectMap [ rr:predicate :p; rr:objectMap [ xrr:refrence "$.a[" ] ];
+		rr:subjectMap [ rr:template "http://e/{id"; rr:klass :Order ];
+		rr:predicateObjectMap [ rr:predicate :p; rr:objectMap [ xrr:referenze "$.a[" ] ];
 		rr:predicateObjectMap [ rr:predicate :p; rr:objectMap [ rr:parentTriplesMap <#Persn> ] ];
 		rr:predicateObjectMap [ rr:predicate :p; rr:objectMap [ rr:reference "a"; rr:termType rr:Iri ] ].`,
 		`<#Person> rr:logicalTable [ rr:sqlQuery "SELECT 1" ];
@@ -59,9 +59,9 @@ func TestEveryFaultAtOnce(t *testing.T) {
 		got = append(got, fault.Error())
 	}
 	want := []string{
-		`a.ttl:2: triples map <#Order>: unknown term rr:clas: did you mean rr:class?`,
+		`a.ttl:2: triples map <#Order>: unknown term rr:klass: did you mean rr:class?`,
 		`a.ttl:2: triples map <#Order>: template "http://e/{id": missing closing brace`,
-		`a.ttl:3: triples map <#Order>: unknown term xrr:refrence: did you mean xrr:reference?`,
+		`a.ttl:3: triples map <#Order>: unknown term xrr:referenze: did you mean xrr:reference?`,
 		`a.ttl:3: triples map <#Order>: reference: JSONPath "$.a[": expected a quoted name, an index, a slice, * or a filter at character 5`,
 		`a.ttl:4: triples map <#Order>: the parent <#Persn> is not a triples map: did you mean <#Person>?`,
 		`a.ttl:5: warning: triples map <#Order>: rr:reference is read as xrr:reference`,
