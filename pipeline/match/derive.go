@@ -91,6 +91,9 @@ func compileOrder(spec bson.Raw) ([]sortField, error) {
 // Full reports whether further documents cannot change the result.
 func (d *Deriver) Full() bool { return d.order == nil && d.matches >= d.end }
 
+// Interrupt makes Add fail instead of running more JavaScript. Another goroutine may call it.
+func (d *Deriver) Interrupt() { d.matcher.Interrupt() }
+
 // Add takes the collection's next documents, and copies what it keeps.
 func (d *Deriver) Add(docs [][]byte) error {
 	if d.Full() {

@@ -127,11 +127,13 @@ func (p *parser) documentArgument(c call, i int) bson.Raw {
 	return c.args[i].Data
 }
 
+// harmless lists the methods and options that are ignored, since they concern only how a result is delivered.
+var harmless = []string{"pretty", "toArray", "cursor", "batchSize", "allowDiskUse", "noCursorTimeout", "comment", "maxTimeMS", "hint"}
+
 func (p *parser) modify(query *Query, c call) {
 	switch {
 	case p.err != nil:
-	case slices.Contains([]string{"pretty", "toArray", "batchSize", "allowDiskUse", "noCursorTimeout", "comment", "maxTimeMS", "hint"}, c.method):
-		// These do not change which documents the query gives.
+	case slices.Contains(harmless, c.method):
 	case query.Pipeline != nil:
 		p.failAt(c.start, "%s cannot follow aggregate: write it as a stage", c.method)
 	case c.method == "projection":
@@ -167,10 +169,8 @@ func (p *parser) aggregate(query *Query, c call) {
 	stages := c.args
 	if len(stages) > 0 && stages[0].Type == bson.TypeArray {
 		stages = ItemsOf(stages[0])
-		for _, option := range fieldsOf(document.Of(orEmpty(p.documentArgument(c, 1)))) {
-			if !slices.Contains([]string{"allowDiskUse", "cursor", "batchSize", "comment", "maxTimeMS", "hint"}, option.name) {
-				p.failAt(p.place(option, c.start).start, "the option %s is not supported", option.name)
-			}
+		if options := p.documentArgument(c, 1); options != nil {
+			p.checkOptions(document.Of(options), c.start)
 		}
 	}
 	query.Pipeline = []bson.Raw{}
@@ -185,11 +185,12 @@ func (p *parser) aggregate(query *Query, c call) {
 	}
 }
 
-func orEmpty(doc bson.Raw) bson.Raw {
-	if doc == nil {
-		return documentOf().Data
+func (p *parser) checkOptions(options document.Value, start int) {
+	for _, option := range fieldsOf(options) {
+		if !slices.Contains(harmless, option.name) {
+			p.failAt(p.place(option, start).start, "the option %s is not supported", option.name)
+		}
 	}
-	return doc
 }
 
 func (p *parser) checkStage(stage field, start int) {

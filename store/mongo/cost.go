@@ -1,0 +1,83 @@
+package mongo
+
+// The choices for a large collection. The figures behind them come from BenchmarkScan, and stand in docs/mongodb.md.
+
+import (
+	"context"
+	"slices"
+
+	"github.com/quadrille-rdf/quadrille/pipeline"
+	"github.com/quadrille-rdf/quadrille/translate/mongoql"
+)
+
+const (
+	// An index costs the server about three times as much for each document as a plain scan does.
+	selectiveShare = 0.25
+	// On one machine, testing a document against one condition costs as much as sending this many bytes.
+	conditionBytes = 40
+	// Likewise for projecting a document, which cannot pay unless the document is well above that size.
+	projectionBytes = 512
+	// From this size on, sending a document costs more than finding it through the _id index.
+	largeDocumentBytes = 2048
+	// So many readers can outrun one cursor: fewer if the network slows it.
+	rangeReaders, remoteRangeReaders = 8, 4
+	// A lookup of more values than this is a join's, and counting it first would double its cost.
+	probedEqualities = 16
+)
+
+func (s *Source) projectionPays(c *collection) bool {
+	return !s.loopback || c.view || c.bytes <= s.SmallBytes || c.documentBytes() > projectionBytes
+}
+
+func (s *Source) rangesPay(c *collection, readers int) bool {
+	if id := c.idIndex(); id == nil || id.Clustered {
+		return false
+	}
+	return readers >= rangeReaders || !s.loopback && readers >= remoteRangeReaders || readers > 1 && c.documentBytes() >= largeDocumentBytes
+}
+
+// tune decides between an index and a full scan, and how a full scan is filtered and split.
+func (s *Source) tune(ctx context.Context, c *collection, request pipeline.Request, planned *scan) {
+	find := &planned.command
+	served, equalities := c.indexLookup(find.Filter)
+	if equalities > probedEqualities {
+		return
+	}
+	if _, few := s.countLookup(ctx, c, served); few {
+		planned.readers = 1
+		return
+	}
+	indexable := slices.DeleteFunc(slices.Clone(find.Filter), func(clause mongoql.Clause) bool { return !c.mayUseIndex(clause) })
+	if len(indexable) > 0 && s.share(ctx, c, indexable) < selectiveShare {
+		return
+	}
+	if s.rangesPay(c, request.Parallelism) {
+		planned.ranges, find.hint = 2*request.Parallelism, oneField("_id", 1)
+		if c.collated {
+			// The bounds are in the order of the _id index, which has the collection's collation.
+			find.simple, find.Filter = false, mongoql.CollatedSuperset(find.Filter)
+		}
+	}
+	if s.loopback {
+		find.Filter = slices.DeleteFunc(slices.Clone(find.Filter), func(clause mongoql.Clause) bool { return !s.clausePays(ctx, c, clause) })
+	}
+	if find.hint == nil && slices.ContainsFunc(find.Filter, c.mayUseIndex) {
+		find.hint = oneField("$natural", 1)
+	}
+}
+
+// clausePays reports whether the documents that the clause saves cost more than the server's testing of it.
+func (s *Source) clausePays(ctx context.Context, c *collection, clause mongoql.Clause) bool {
+	condition, err := clause.Condition()
+	if err != nil {
+		return true
+	}
+	tests := 0
+	condition.Any(func(c *mongoql.Condition) bool {
+		if !c.IsLogical() {
+			tests++
+		}
+		return false
+	})
+	return (1-s.share(ctx, c, mongoql.Filter{clause}))*float64(c.documentBytes()) >= float64(tests*conditionBytes)
+}
