@@ -1,0 +1,93 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/quadrille-rdf/quadrille/jobs"
+)
+
+// app is what the commands share.
+type app struct {
+	console *console
+	// started is true once the flags are settled. Any error before that is one of usage.
+	started bool
+	// origins tells where each flag that has a value got it.
+	origins map[string]origin
+	// fallbacks are the formats that a Morph-xR2RML configuration asks for.
+	fallbacks []string
+
+	config  jobs.Config
+	timeout time.Duration
+}
+
+// addGraphFlags adds the flags that say which graph is meant.
+func (a *app) addGraphFlags(command *cobra.Command) {
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.StringArrayVarP(&a.config.Mappings, "mapping", "m", nil, "xR2RML or RML mapping `FILE` (repeats)")
+	flags.StringVarP(&a.config.Source, "source", "s", "", "`SOURCE`: mongodb://HOST/DATABASE, or a folder or file of exports")
+	flags.StringVar(&a.config.Base, "base", "", "`IRI` against which relative ones are resolved")
+	flags.BoolVar(&a.config.NoIRIEncoding, "no-iri-encoding", false, "do not percent-encode the values in IRI templates")
+	flags.BoolVar(&a.config.Trim, "trim", false, "remove the white space around the values in literals")
+	flags.DurationVar(&a.timeout, "timeout", 0, "fail after this `DURATION`, such as 30s or 2h")
+	flags.String("config", "", "read settings from `FILE`, which may be a morph.properties")
+}
+
+// addJobFlags adds the graph's flags, and those that say how a job runs.
+func (a *app) addJobFlags(command *cobra.Command) {
+	a.addGraphFlags(command)
+	flags := command.Flags()
+	flags.Var((*byteSize)(&a.config.Memory), "memory", "bound on what joins, sorts and groups hold, such as 2GiB")
+	flags.IntVar(&a.config.Threads, "threads", 0, "use `N` workers (default: one for each core)")
+	flags.BoolVar(&a.config.Strict, "strict", false, "fail on the first data error, instead of skipping its term")
+}
+
+// withTimeout applies --timeout.
+func (a *app) withTimeout(ctx context.Context) (context.Context, context.CancelFunc) {
+	if a.timeout == 0 {
+		return context.WithCancel(ctx)
+	}
+	return context.WithTimeoutCause(ctx, a.timeout, fmt.Errorf("timed out after %s", a.timeout))
+}
+
+// withGraph opens the graph for the time of the work.
+func (a *app) withGraph(ctx context.Context, work func(context.Context, *jobs.Graph) error) error {
+	if a.timeout < 0 {
+		return usagef("--timeout cannot be negative")
+	}
+	ctx, cancel := a.withTimeout(ctx)
+	defer cancel()
+	a.config.OnWarning = func(warning jobs.Warning) { a.console.warn(warning.Message) }
+	if a.console.terminal {
+		a.config.OnProgress = a.console.showProgress
+	}
+	graph, err := jobs.Open(ctx, a.config)
+	if err != nil {
+		return err
+	}
+	defer graph.Close() // The outputs are complete by then, whatever the server says.
+	return work(ctx, graph)
+}
+
+// byteSize is a flag such as 512MB or 2GiB.
+type byteSize int64
+
+func (s *byteSize) Set(text string) error {
+	size, err := humanize.ParseBytes(text)
+	if err != nil || size > math.MaxInt64 {
+		return errors.New("expected a size such as 512MB or 2GiB")
+	}
+	*s = byteSize(size)
+	return nil
+}
+
+func (s *byteSize) String() string { return fmt.Sprint(int64(*s)) }
+
+func (*byteSize) Type() string { return "SIZE" }

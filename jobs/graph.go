@@ -1,0 +1,108 @@
+// Package jobs shows a MongoDB database, or a folder of files, as an RDF graph through an xR2RML or RML mapping.
+// It is the supported Go API of Quadrille.
+//
+// [Open] returns a [Graph], which answers SPARQL queries and dumps all its quads, as Arrow records or into files.
+// Later versions add fields to this package's structs, so write their literals with field names.
+package jobs
+
+import (
+	"context"
+
+	"github.com/quadrille-rdf/quadrille/jobs/internal/engine"
+	"github.com/quadrille-rdf/quadrille/store/output"
+	"github.com/quadrille-rdf/quadrille/translate/mapping"
+)
+
+// The classes of error, for [errors.Is]. Any other error is a job that failed, or the cause of its context's end.
+var (
+	// ErrInvalid is a fault in the options, the mapping or the query: trying again cannot help.
+	ErrInvalid = engine.ErrInvalid
+	// ErrOutputClosed means that a job stopped because each of its outputs was a pipe whose reader had left.
+	ErrOutputClosed = output.ErrClosed
+)
+
+// Config says which graph to open, and how its jobs run.
+type Config struct {
+	// Mappings are Turtle files, read as one mapping.
+	Mappings []string
+	// Source is a mongodb:// or mongodb+srv:// URI with a database, a folder of exported collections, or one such
+	// file. It defaults to the first mapping's folder if the mapping names its own files.
+	Source string
+	// Base resolves the relative IRIs that the mapping makes, and those in queries.
+	Base string
+	// NoIRIEncoding puts values into IRI templates without percent-encoding them.
+	NoIRIEncoding bool
+	// Trim removes the white space around the values in literals.
+	Trim bool
+
+	// Threads is the number of workers of each job. Zero means one for each core.
+	Threads int
+	// Memory bounds, in bytes, what each job holds for joins, sorts and groups. Zero means no bound.
+	Memory int64
+	// Strict makes the first data error fail the job. Otherwise its term is skipped, and it is counted.
+	Strict bool
+	// AllowedServices are the URLs that SERVICE may call.
+	AllowedServices []string
+
+	// OnWarning and OnProgress may be nil. They are never called at once, and must not call the Graph.
+	OnWarning func(Warning)
+	// OnProgress is called a few times a second while a dump or a query runs.
+	OnProgress func(Progress)
+
+	Tuning Tuning
+}
+
+// Tuning is for tests and measurements. It changes how a job runs, and never its answer.
+type Tuning struct {
+	// BatchSize is the most documents in a batch. Zero means the default.
+	BatchSize int
+	// DisabledRules names optimizer rules, as Explain prints them. The names may change between versions.
+	DisabledRules []string
+}
+
+// Warning tells of a doubtful mapping, a triples map that gave nothing, or one of a job's first data errors.
+type Warning struct {
+	// Message names the place and the cause.
+	Message string
+}
+
+// Progress is the work that a running job has done.
+type Progress struct {
+	// Rows counts quads or solutions.
+	Rows      int64
+	Documents int64
+	// ExpectedDocuments is an estimate, and zero if there is none.
+	ExpectedDocuments int64
+}
+
+// Graph is a mapping over an open source. It is safe for concurrent use, and each job reads the source afresh.
+type Graph struct{ engine *engine.Engine }
+
+// Open loads the mapping and opens the source. The context governs only this call.
+func Open(ctx context.Context, config Config) (*Graph, error) {
+	opened, err := engine.Open(ctx, config.forEngine())
+	if err != nil {
+		return nil, err
+	}
+	return &Graph{engine: opened}, nil
+}
+
+func (c Config) forEngine() engine.Config {
+	config := engine.Config{
+		Mappings: c.Mappings, Options: mapping.Options{Base: c.Base, NoIRIEncoding: c.NoIRIEncoding, Trim: c.Trim},
+		Source: c.Source, Threads: c.Threads, Memory: c.Memory, Strict: c.Strict, AllowedServices: c.AllowedServices,
+		BatchSize: c.Tuning.BatchSize, DisabledRules: c.Tuning.DisabledRules,
+	}
+	if c.OnWarning != nil {
+		config.Warn = func(message string) { c.OnWarning(Warning{Message: message}) }
+	}
+	if c.OnProgress != nil {
+		config.Progress = func(counts engine.Counts) {
+			c.OnProgress(Progress{Rows: counts.Rows, Documents: counts.Documents, ExpectedDocuments: counts.ExpectedDocuments})
+		}
+	}
+	return config
+}
+
+// Close cancels the jobs that still run, waits for them, and closes the source. A second call does nothing.
+func (g *Graph) Close() error { return g.engine.Close() }

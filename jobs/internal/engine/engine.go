@@ -1,0 +1,182 @@
+// Package engine wires a mapping, a source, the planner and the operators together, for every kind of job.
+//
+// It is not a supported API; use package jobs.
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/quadrille-rdf/quadrille/pipeline"
+	"github.com/quadrille-rdf/quadrille/store/files"
+	"github.com/quadrille-rdf/quadrille/store/remote"
+	"github.com/quadrille-rdf/quadrille/translate/mapping"
+	"github.com/quadrille-rdf/quadrille/translate/planner"
+)
+
+// ErrInvalid is the class of faults in the usage, the mapping or the query.
+var ErrInvalid = errors.New("invalid usage, mapping or query")
+
+var errClosed = errors.New("the graph is closed")
+
+type invalidError struct{ error }
+
+func (e invalidError) Unwrap() []error { return []error{e.error, ErrInvalid} }
+
+// Invalid puts an error in the class ErrInvalid, and keeps its message.
+func Invalid(err error) error { return invalidError{err} }
+
+// Config is jobs.Config in the terms of our own packages.
+type Config struct {
+	Mappings        []string
+	Options         mapping.Options
+	Source          string
+	Threads         int
+	BatchSize       int
+	Memory          int64
+	Strict          bool
+	AllowedServices []string
+	DisabledRules   []string
+	// Warn and Progress may be nil. They are never called at once.
+	Warn     func(message string)
+	Progress func(Counts)
+}
+
+func (c *Config) check() error {
+	if c.Threads < 0 || c.Memory < 0 || c.BatchSize < 0 {
+		return errors.New("the threads, the memory and the batch size cannot be negative")
+	}
+	for _, rule := range c.DisabledRules {
+		if !slices.Contains(planner.Rules(), rule) {
+			return fmt.Errorf("unknown optimizer rule %q; the rules are %s", rule, strings.Join(planner.Rules(), ", "))
+		}
+	}
+	for _, endpoint := range c.AllowedServices {
+		if err := remote.CheckEndpoint(endpoint); err != nil {
+			return fmt.Errorf("allowed services: %w", err)
+		}
+	}
+	return nil
+}
+
+// Engine is a mapping over an open source. It may run several jobs at once.
+type Engine struct {
+	Mapping  *mapping.Mapping
+	Source   pipeline.Source
+	config   Config
+	planner  *planner.Planner
+	services *remote.Client
+
+	reporting sync.Mutex
+	// Whatever uses the source holds a read lock on running, and is cancelled with lifetime.
+	running  sync.RWMutex
+	lifetime context.Context
+	cancel   context.CancelFunc
+	closing  sync.Once
+}
+
+// Open loads the mapping, and only then opens the source. The context governs just that.
+func Open(ctx context.Context, config Config) (*Engine, error) {
+	if err := config.check(); err != nil {
+		return nil, Invalid(err)
+	}
+	e := &Engine{config: config, services: remote.New(config.AllowedServices)}
+	if err := e.loadMapping(); err != nil {
+		return nil, err
+	}
+	source, err := OpenSource(ctx, config.Source, e.Mapping, config.Mappings[0])
+	if err != nil {
+		return nil, causeOf(ctx, err)
+	}
+	e.Source, e.planner = source, planner.New(e.Mapping)
+	e.lifetime, e.cancel = context.WithCancel(context.Background())
+	return e, nil
+}
+
+// LoadMapping reads the files as one mapping, which is nil if a fault is more than a warning.
+func LoadMapping(paths []string, options mapping.Options) (*mapping.Mapping, []mapping.Fault, error) {
+	if len(paths) == 0 {
+		return nil, nil, Invalid(errors.New("no mapping is given; name one with --mapping"))
+	}
+	inputs := make([]mapping.Input, len(paths))
+	for i, path := range paths {
+		text, err := files.ReadText(path)
+		if err != nil {
+			return nil, nil, Invalid(fmt.Errorf("reading the mapping: %w", err))
+		}
+		inputs[i] = mapping.Input{Name: path, Text: text}
+	}
+	loaded, faults := mapping.Load(inputs, options)
+	return loaded, faults, nil
+}
+
+func (e *Engine) loadMapping() error {
+	loaded, faults, err := LoadMapping(e.config.Mappings, e.config.Options)
+	if err != nil {
+		return err
+	}
+	var fatal []error
+	for _, fault := range faults {
+		if fault.Warning {
+			fault.Warning = false // Its message would say so again.
+			e.warn(fault.Error())
+		} else {
+			fatal = append(fatal, fault)
+		}
+	}
+	if e.Mapping = loaded; loaded == nil {
+		return Invalid(errors.Join(fatal...))
+	}
+	return nil
+}
+
+func (e *Engine) warn(message string) {
+	if e.config.Warn != nil {
+		e.reporting.Lock()
+		defer e.reporting.Unlock()
+		e.config.Warn(message)
+	}
+}
+
+// use runs work on the source, with a context that Close ends.
+func (e *Engine) use(ctx context.Context, work func(context.Context) error) error {
+	e.running.RLock()
+	defer e.running.RUnlock()
+	if e.lifetime.Err() != nil {
+		return Invalid(errClosed)
+	}
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	defer context.AfterFunc(e.lifetime, func() { cancel(errClosed) })()
+	return causeOf(ctx, work(ctx))
+}
+
+// causeOf replaces an error that follows from the end of the context by the reason for that end.
+func causeOf(ctx context.Context, err error) error {
+	if err != nil && ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	return err
+}
+
+// closeTimeout bounds the farewell to a server that has stopped answering.
+const closeTimeout = 3 * time.Second
+
+// Close cancels the running jobs, waits for them, and closes the source.
+func (e *Engine) Close() (err error) {
+	e.closing.Do(func() {
+		e.cancel()
+		e.running.Lock()
+		defer e.running.Unlock()
+		e.services.Close()
+		ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
+		defer cancel()
+		err = e.Source.Close(ctx)
+	})
+	return err
+}

@@ -1,0 +1,147 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"strings"
+
+	"github.com/quadrille-rdf/quadrille/pipeline"
+	"github.com/quadrille-rdf/quadrille/store/files"
+	"github.com/quadrille-rdf/quadrille/store/output"
+	"github.com/quadrille-rdf/quadrille/translate/mapping"
+	"github.com/quadrille-rdf/quadrille/translate/mongoql"
+	"github.com/quadrille-rdf/quadrille/translate/plan"
+	"github.com/quadrille-rdf/quadrille/translate/planner"
+	"github.com/quadrille-rdf/quadrille/translate/sparql"
+)
+
+// Job is a planned dump or query.
+type Job struct {
+	Plan   *plan.Plan
+	engine *Engine
+	// name is the stem of the job's file in a folder.
+	name   string
+	isDump bool
+	// documents estimates how many a dump reads.
+	documents int64
+}
+
+// PlanDump describes every origin first, so that a missing one fails before there is any output.
+func (e *Engine) PlanDump(ctx context.Context) (*Job, error) {
+	job := &Job{engine: e, name: "graph", isDump: true}
+	return job, job.plan(ctx, func(known *catalog, options planner.Options) (*plan.Plan, error) {
+		for _, triplesMap := range e.Mapping.TriplesMaps {
+			if _, err := known.Describe(triplesMap.Source.Origin); err != nil {
+				return nil, fmt.Errorf("triples map %s: %w", triplesMap.Name, err)
+			}
+		}
+		for _, description := range known.descriptions {
+			job.documents += description.Documents
+		}
+		return e.planner.Dump(options)
+	})
+}
+
+// PlanQuery plans the text or, if that is empty, the file. The mapping's prefixes are declared already.
+func (e *Engine) PlanQuery(ctx context.Context, text, file, base string) (*Job, error) {
+	query, err := e.parse(text, file, base)
+	if err != nil {
+		return nil, Invalid(err)
+	}
+	job := &Job{engine: e, name: "result"}
+	if file != "" {
+		job.name = strings.TrimSuffix(filepath.Base(file), filepath.Ext(file))
+	}
+	return job, job.plan(ctx, func(_ *catalog, options planner.Options) (*plan.Plan, error) {
+		return e.planner.Query(query, options)
+	})
+}
+
+func (e *Engine) parse(text, file, base string) (_ *sparql.Query, err error) {
+	name := cmp.Or(file, "query")
+	switch {
+	case text != "":
+		text, err = files.DecodeText([]byte(text), name)
+	case file != "":
+		text, err = files.ReadText(file)
+	default:
+		return nil, errors.New("the query is empty")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("reading the query: %w", err)
+	}
+	return sparql.Parse(text, sparql.Options{File: name, Base: cmp.Or(base, e.config.Options.Base), Prefixes: e.Mapping.Prefixes})
+}
+
+func (j *Job) plan(ctx context.Context, build func(*catalog, planner.Options) (*plan.Plan, error)) error {
+	return j.engine.use(ctx, func(ctx context.Context) (err error) {
+		known := &catalog{
+			ctx: ctx, source: j.engine.Source,
+			descriptions: map[mapping.Origin]plan.Description{}, estimates: map[estimateKey]int64{},
+		}
+		j.Plan, err = build(known, planner.Options{Catalog: known, Disabled: j.engine.config.DisabledRules})
+		if err != nil && !known.failed {
+			return Invalid(err)
+		}
+		return err
+	})
+}
+
+// Content describes what the job gives.
+func (j *Job) Content() output.Content {
+	content := output.Content{
+		Name: j.name, Graph: j.Plan.Result == plan.Quads, NamedGraphs: j.isDump && j.engine.planner.HasNamedGraphs(),
+	}
+	content.Prefixes = map[string]string{}
+	maps.Copy(content.Prefixes, j.engine.Mapping.Prefixes)
+	maps.Copy(content.Prefixes, j.Plan.Prefixes)
+	content.Ask = j.Plan.Result == plan.Boolean
+	if j.Plan.Result == plan.Rows {
+		for i, variable := range j.Plan.Columns {
+			content.Variables = append(content.Variables, string(variable))
+			content.Datatypes = append(content.Datatypes, j.Plan.Datatype(i))
+		}
+	}
+	return content
+}
+
+// catalog asks the source each of one job's questions once.
+type catalog struct {
+	ctx          context.Context
+	source       pipeline.Source
+	descriptions map[mapping.Origin]plan.Description
+	estimates    map[estimateKey]int64
+	// failed tells a fault of the source from one of the query.
+	failed bool
+}
+
+type estimateKey struct {
+	origin mapping.Origin
+	filter string
+}
+
+func (c *catalog) Describe(origin mapping.Origin) (plan.Description, error) {
+	return remembered(c, c.descriptions, origin, func() (plan.Description, error) { return c.source.Describe(c.ctx, origin) })
+}
+
+func (c *catalog) Estimate(origin mapping.Origin, filter mongoql.Filter) (int64, error) {
+	key := estimateKey{origin, filter.String()}
+	return remembered(c, c.estimates, key, func() (int64, error) { return c.source.Estimate(c.ctx, origin, filter) })
+}
+
+func remembered[K comparable, V any](c *catalog, answers map[K]V, key K, ask func() (V, error)) (V, error) {
+	if answer, known := answers[key]; known {
+		return answer, nil
+	}
+	answer, err := ask()
+	if err != nil {
+		c.failed = true
+		return answer, err
+	}
+	answers[key] = answer
+	return answer, nil
+}
