@@ -1,0 +1,120 @@
+// Package optimize rewrites plans. Each rule has a file, keeps the plan's answers, and can be switched off.
+//
+// It is not a supported API; use package jobs.
+package optimize
+
+import (
+	"slices"
+
+	"github.com/quadrille-rdf/quadrille/translate/mapping"
+	"github.com/quadrille-rdf/quadrille/translate/plan"
+)
+
+// A rule returns the node that it was given if it has nothing to change. A rule without a function is part of
+// another, which asks whether it is enabled.
+type rule struct {
+	name  string
+	apply func(*optimizer, plan.Node) plan.Node
+}
+
+// sequence is the order in which the rules run. Some run twice, since others make new work for them.
+var sequence = []rule{
+	{"reduce-bindings", (*optimizer).reduceBindings},
+	{"eliminate-self-unions", (*optimizer).eliminateSelfUnions},
+	{"eliminate-distinct", (*optimizer).eliminateDistinct},
+	{"merge-scans", (*optimizer).mergeScans},
+	{"flatten-joins", (*optimizer).flattenJoins},
+	{"push-filters", (*optimizer).pushFilters},
+	{propagateFilters, nil},
+	{"eliminate-self-joins", (*optimizer).eliminateSelfJoins},
+	{"join-on-equality", (*optimizer).joinOnEquality},
+	{"propagate-constants", (*optimizer).propagateConstants},
+	{"push-filters", (*optimizer).pushFilters},
+	{"eliminate-distinct", (*optimizer).eliminateDistinct},
+	{"prune-columns", (*optimizer).pruneColumns},
+	{"project-constants", (*optimizer).projectConstants},
+	{"count-on-server", (*optimizer).countOnServer},
+	{"push-to-source", (*optimizer).pushToSource},
+	{invertTemplates, nil},
+	{"order-joins", (*optimizer).orderJoins},
+	{bindJoins, nil},
+	{"push-filters", (*optimizer).pushFilters},
+	{"push-limits", (*optimizer).pushLimits},
+	{"share-cursors", (*optimizer).shareCursors},
+}
+
+// Rules returns the names of the rules, in the order in which they first run.
+func Rules() []string {
+	var names []string
+	for _, rule := range sequence {
+		names = plan.Merge(names, rule.name)
+	}
+	return names
+}
+
+type optimizer struct {
+	*plan.Analysis
+	plan     *plan.Plan
+	catalog  plan.Catalog
+	disabled []string
+	origins  map[mapping.Origin]*origin
+	serial   int
+	// err is the catalog's first error. Rules go on without the answer.
+	err error
+}
+
+// Plan returns a plan with the same answers as p that is cheaper to run.
+func Plan(p *plan.Plan, catalog plan.Catalog, disabled []string) (*plan.Plan, error) {
+	o := &optimizer{
+		Analysis: plan.NewAnalysis(), plan: plan.Copy(p), catalog: catalog, disabled: disabled,
+		origins: map[mapping.Origin]*origin{},
+	}
+	for _, rule := range sequence {
+		if rule.apply == nil || !o.enabled(rule.name) {
+			continue
+		}
+		if root := rule.apply(o, o.plan.Root); root != o.plan.Root {
+			o.plan.Root = root
+			o.fire(rule.name)
+		}
+		if o.err != nil {
+			return nil, o.err
+		}
+	}
+	return o.plan, nil
+}
+
+func (o *optimizer) enabled(name string) bool { return !slices.Contains(o.disabled, name) }
+
+func (o *optimizer) fire(name string) { o.plan.Fired = plan.Merge(o.plan.Fired, name) }
+
+// next returns a number that it has not returned before.
+func (o *optimizer) next() int {
+	o.serial++
+	return o.serial
+}
+
+// branches returns the inputs of a union, or else the node alone.
+func branches(node plan.Node) []plan.Node {
+	if union, ok := node.(*plan.Union); ok {
+		return union.Inputs
+	}
+	return []plan.Node{node}
+}
+
+// rewriteAboveScans applies a function to every node that is not inside a scan, inputs first.
+func rewriteAboveScans(node plan.Node, rewrite func(plan.Node) plan.Node) plan.Node {
+	if _, isScan := node.(*plan.Scan); !isScan {
+		node = plan.MapInputs(node, func(input plan.Node) plan.Node { return rewriteAboveScans(input, rewrite) })
+	}
+	return rewrite(node)
+}
+
+// mapIndexed is plan.MapInputs with each input's number.
+func mapIndexed(node plan.Node, rewrite func(int, plan.Node) plan.Node) plan.Node {
+	index := -1
+	return plan.MapInputs(node, func(input plan.Node) plan.Node {
+		index++
+		return rewrite(index, input)
+	})
+}

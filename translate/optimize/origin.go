@@ -1,0 +1,37 @@
+package optimize
+
+import (
+	"slices"
+
+	"github.com/quadrille-rdf/quadrille/translate/plan"
+)
+
+// origin is what the catalog says of a collection.
+type origin struct {
+	plan.Description
+	keys []*plan.Key
+}
+
+func (o *optimizer) describe(records *plan.Records) *origin {
+	known := o.origins[records.Origin]
+	if known != nil {
+		return known
+	}
+	known = &origin{}
+	if o.err == nil {
+		known.Description, o.err = o.catalog.Describe(records.Origin)
+	}
+	for i := range known.Keys {
+		known.keys = append(known.keys, &known.Keys[i])
+	}
+	o.origins[records.Origin] = known
+	return known
+}
+
+// keys returns the keys that hold among the records of a source.
+func (o *optimizer) keys(records *plan.Records, source *plan.Source) []*plan.Key {
+	if records.Iterator != nil {
+		return source.Declared
+	}
+	return slices.Concat(source.Declared, o.describe(records).keys)
+}

@@ -1,0 +1,108 @@
+package plan
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/quadrille-rdf/quadrille/translate/document"
+	"github.com/quadrille-rdf/quadrille/translate/rdf"
+)
+
+// segment is a stretch of an IRI template up to a delimiter: a byte, such as "/", that no encoded value holds.
+// Two templates can give the same IRI only if their segments can, one by one, so "x/{a}" never meets "x/y/{b}".
+type segment struct {
+	prefix, suffix string
+	// open is true if a hole lies between prefix and suffix. A closed segment is all prefix.
+	open      bool
+	delimiter byte
+}
+
+// splitSegments cuts the texts around a template's holes.
+func splitSegments(texts []string) []segment {
+	var segments []segment
+	var current segment
+	add := func(text string) {
+		if current.open {
+			current.suffix = text
+		} else {
+			current.prefix = text
+		}
+	}
+	for i, text := range texts {
+		current.open = i > 0
+		start := 0
+		for at := range len(text) {
+			if !rdf.IRISafe.CanProduce(text[at]) {
+				add(text[start:at])
+				current.delimiter = text[at]
+				segments, current, start = append(segments, current), segment{}, at+1
+			}
+		}
+		add(text[start:])
+	}
+	return append(segments, current)
+}
+
+func (a segment) overlaps(b segment) bool {
+	if !a.open {
+		a, b = b, a
+	}
+	switch {
+	case a.delimiter != b.delimiter:
+		return false
+	case !a.open:
+		return a.prefix == b.prefix
+	case !b.open:
+		rest, found := strings.CutPrefix(b.prefix, a.prefix)
+		return found && strings.HasSuffix(rest, a.suffix)
+	default:
+		return rdf.Shape{Prefix: a.prefix, Suffix: a.suffix}.Overlaps(rdf.Shape{Prefix: b.prefix, Suffix: b.suffix})
+	}
+}
+
+// Overlaps reports whether the two forms may give the same term. False is a proof.
+func (f *Form) Overlaps(other *Form) bool {
+	switch {
+	case f == other:
+		return true
+	case f.outcomes != nil:
+		return AnyOverlap(f.outcomes, other.Outcomes())
+	case other.outcomes != nil:
+		return AnyOverlap(f.Outcomes(), other.outcomes)
+	case f.Shape.Kind == rdf.None || other.Shape.Kind == rdf.None:
+		return true
+	case f.Shape.Kind != other.Shape.Kind || !f.whole().overlaps(other.whole()):
+		return false
+	case f.Shape.Kind == rdf.Literal:
+		return f.datatypesMeet(other)
+	default:
+		return f.segments == nil || other.segments == nil || slices.EqualFunc(f.segments, other.segments, segment.overlaps)
+	}
+}
+
+func (f *Form) whole() segment {
+	return segment{prefix: f.Shape.Prefix, suffix: f.Shape.Suffix, open: !f.Constant}
+}
+
+func (f *Form) datatypesMeet(other *Form) bool {
+	switch {
+	case f.AnyDatatype || other.AnyDatatype:
+		return true
+	case f.Natural:
+		return slices.Contains(document.NaturalDatatypes, other.Shape.Datatype)
+	case other.Natural:
+		return slices.Contains(document.NaturalDatatypes, f.Shape.Datatype)
+	default:
+		return f.Shape.Datatype == other.Shape.Datatype && f.Shape.Language == other.Shape.Language
+	}
+}
+
+// AnyOverlap reports whether some form of a overlaps some form of b.
+func AnyOverlap(a, b []*Form) bool {
+	for _, form := range a {
+		if slices.ContainsFunc(b, form.Overlaps) {
+			return true
+		}
+	}
+	return false
+}

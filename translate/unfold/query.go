@@ -1,0 +1,89 @@
+package unfold
+
+import (
+	"strconv"
+
+	"github.com/quadrille-rdf/quadrille/translate/plan"
+	"github.com/quadrille-rdf/quadrille/translate/sparql"
+)
+
+// unfolder holds the state of one translation.
+type unfolder struct {
+	*plan.Analysis
+	rules    *Rules
+	query    *sparql.Query
+	names    int
+	channels plan.Channel
+	err      error
+}
+
+func newUnfolder(rules *Rules) *unfolder {
+	return &unfolder{Analysis: plan.NewAnalysis(), rules: rules}
+}
+
+// fresh returns a hidden variable that occurs nowhere else. The colon keeps it apart from the parser's.
+func (u *unfolder) fresh(role string) plan.Var {
+	u.names++
+	return plan.Var("." + role + ":" + strconv.Itoa(u.names))
+}
+
+func (u *unfolder) channel() plan.Channel {
+	u.channels++
+	return u.channels
+}
+
+// Query returns the plan of a query.
+func (r *Rules) Query(query *sparql.Query) (*plan.Plan, error) {
+	u := newUnfolder(r)
+	u.query = query
+	result := &plan.Plan{Base: query.Base, Prefixes: query.Prefixes, Columns: plan.QuadVars, Result: plan.Quads}
+	root := u.pattern(query.Pattern, scope{})
+	switch query.Form {
+	case sparql.Select:
+		result.Columns, result.Result = query.Vars, plan.Rows
+	case sparql.Ask:
+		root = &plan.Slice{Input: &plan.Project{Input: root}, Limit: 1}
+		result.Columns, result.Result = nil, plan.Boolean
+	case sparql.Construct:
+		root = &plan.Distinct{Input: &plan.Construct{Input: root, Template: query.Template}}
+	case sparql.Describe:
+		root = u.describe(root, query.Described)
+	}
+	result.Root = plan.Rewrite(root, plan.Simplify)
+	return result, u.err
+}
+
+// describe returns the triples whose subject is a described resource, or a blank node that those lead to.
+func (u *unfolder) describe(solutions plan.Node, described []sparql.Node) plan.Node {
+	resource := u.fresh("resource")
+	var listed []plan.Node
+	var template []sparql.TriplePattern
+	for _, node := range described {
+		if node.Var == "" {
+			listed = append(listed, single(resource, node.Term))
+		} else {
+			// A template turns several columns into one, and drops the literals.
+			link := sparql.Node{Term: defaultGraph}
+			template = append(template, sparql.TriplePattern{Subject: node, Predicate: link, Object: link})
+		}
+	}
+	switch s := plan.QuadVars[subject]; len(template) {
+	case 0:
+	case 1:
+		v := template[0].Subject.Var
+		listed = append(listed, rename(plan.NewFilter(solutions, sparql.NewCall("BOUND", v)), v, resource))
+	default:
+		listed = append(listed, rename(&plan.Construct{Input: solutions, Template: template}, s, resource))
+	}
+	from, to := u.fresh("from"), u.fresh("to")
+	edges := u.triple(sparql.TriplePattern{Subject: variable(from), Predicate: variable(u.fresh("predicate")), Object: variable(to)}, scope{})
+	s := plan.QuadVars[subject]
+	subjects := &plan.Reach{
+		Input: &plan.Distinct{Input: plan.NewUnion(listed...)}, Start: resource, End: s,
+		Edges: plan.NewFilter(edges, sparql.NewCall("ISBLANK", to)), From: from, To: to, Reflexive: true, Transitive: true,
+	}
+	triples := u.triple(sparql.TriplePattern{
+		Subject: variable(s), Predicate: variable(plan.QuadVars[predicate]), Object: variable(plan.QuadVars[object]),
+	}, scope{})
+	return plan.NewJoin(triples, distinctOn(subjects, s))
+}
