@@ -1,5 +1,7 @@
 package column
 
+import "slices"
+
 // Batch is some rows of a table of terms. Which variable a column holds is known from the plan.
 // Like its columns, it is immutable. It may have rows but no columns.
 type Batch struct {
@@ -32,4 +34,73 @@ func Sequence(start, end int) []int32 {
 		rows[i] = int32(start + i)
 	}
 	return rows
+}
+
+// BatchBuilder copies rows into one batch, which holds on to none of the batches that they came from.
+type BatchBuilder struct {
+	rows     int
+	builders []*Builder
+}
+
+// NewBatchBuilder returns a builder for batches of this many columns.
+func NewBatchBuilder(table *Shapes, width int) *BatchBuilder {
+	b := &BatchBuilder{builders: make([]*Builder, width)}
+	for i := range b.builders {
+		b.builders[i] = NewBuilder(table, 0, 0)
+	}
+	return b
+}
+
+// Len returns the number of rows so far.
+func (b *BatchBuilder) Len() int { return b.rows }
+
+// Bytes returns the memory that the builder holds.
+func (b *BatchBuilder) Bytes() (total int64) {
+	for _, builder := range b.builders {
+		total += builder.Bytes()
+	}
+	return total
+}
+
+// Append adds all rows of a batch.
+func (b *BatchBuilder) Append(batch *Batch) {
+	b.rows += batch.Rows
+	for i, builder := range b.builders {
+		builder.AppendColumn(batch.Columns[i])
+	}
+}
+
+// Finish returns the rows so far.
+func (b *BatchBuilder) Finish() *Batch {
+	batch := &Batch{Rows: b.rows, Columns: make([]*Terms, len(b.builders))}
+	for i, builder := range b.builders {
+		batch.Columns[i] = builder.Finish()
+	}
+	return batch
+}
+
+// With returns the batch with more columns.
+func (b *Batch) With(columns ...*Terms) *Batch {
+	return &Batch{Rows: b.Rows, Columns: slices.Concat(b.Columns, columns)}
+}
+
+// Keep is Take for ascending rows without repeats, so that keeping all of them costs nothing.
+func (b *Batch) Keep(rows []int32) *Batch {
+	if len(rows) == b.Rows {
+		return b
+	}
+	return b.Take(rows)
+}
+
+// Pick returns the batch of the given columns. The index -1 gives an unbound one.
+func (b *Batch) Pick(table *Shapes, columns []int) *Batch {
+	picked := &Batch{Rows: b.Rows, Columns: make([]*Terms, len(columns))}
+	for i, index := range columns {
+		if index < 0 {
+			picked.Columns[i] = Repeat(table, Unbound, b.Rows)
+		} else {
+			picked.Columns[i] = b.Columns[index]
+		}
+	}
+	return picked
 }

@@ -1,6 +1,8 @@
 package column
 
 import (
+	"strconv"
+
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
 	"github.com/apache/arrow-go/v18/arrow/memory"
@@ -24,6 +26,12 @@ func NewBuilder(table *Shapes, rows, payloadBytes int) *Builder {
 
 // Len returns the number of rows so far.
 func (b *Builder) Len() int { return len(b.offsets) - 1 }
+
+// PayloadBytes returns the length of the payloads so far.
+func (b *Builder) PayloadBytes() int { return len(b.data) }
+
+// Bytes returns the memory that the builder holds.
+func (b *Builder) Bytes() int64 { return int64(8*cap(b.offsets) + cap(b.data) + 4*cap(b.shapes)) }
 
 // Append adds a row, and copies the payload.
 func (b *Builder) Append(shape ShapeID, payload []byte) {
@@ -75,6 +83,16 @@ func FromTerms(table *Shapes, terms []rdf.Term) *Terms {
 	builder := NewBuilder(table, len(terms), 0)
 	for _, term := range terms {
 		builder.AppendTerm(term)
+	}
+	return builder.Finish()
+}
+
+// Integers returns the column of these xsd:integers.
+func Integers(table *Shapes, values []int64) *Terms {
+	builder := NewBuilder(table, len(values), 4*len(values))
+	for _, value := range values {
+		builder.data = strconv.AppendInt(builder.data, value, 10)
+		builder.endRow(Integer)
 	}
 	return builder.Finish()
 }

@@ -1,0 +1,130 @@
+package extract
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/quadrille-rdf/quadrille/pipeline/column"
+	"github.com/quadrille-rdf/quadrille/translate/plan"
+	"github.com/quadrille-rdf/quadrille/translate/rdf"
+)
+
+// formStep builds the terms of a reference or a template from the texts of its holes.
+func (p *Program) formStep(form *plan.Form) step {
+	texts := make([]ID, len(form.Holes))
+	for i, hole := range form.Holes {
+		texts[i] = p.text(form, hole)
+	}
+	shape, singular := p.shapes.ID(form.Shape), form.Singular()
+	return func(x *Extractor, starts []int32) Vector {
+		var vector Vector
+		if len(texts) == 1 && !form.Validate {
+			if vector = *x.Vector(texts[0]); !form.Natural {
+				vector.Batch = oneColumn(vector.Columns[0].WithShape(shape))
+			}
+		} else {
+			vector = x.fillTemplate(form, shape, texts, starts)
+		}
+		if singular {
+			return vector
+		}
+		return distinctPerRecord(vector, starts)
+	}
+}
+
+// templateColumn is the vector of a template with several holes, or of one whose IRIs need checking.
+type templateColumn struct {
+	form    *plan.Form
+	shape   column.ShapeID
+	holes   []*Vector
+	builder *column.Builder
+	faults  []Fault
+	payload []byte
+}
+
+func (x *Extractor) fillTemplate(form *plan.Form, shape column.ShapeID, texts []ID, starts []int32) Vector {
+	c := templateColumn{form: form, shape: shape, payload: []byte(form.Lead)}
+	key := textKey{reference: form.Name}
+	c.builder = column.NewBuilder(x.program.shapes, x.block.Len(), x.payloadBytes[key])
+	for _, text := range texts {
+		hole := x.Vector(text)
+		c.holes, c.faults = append(c.holes, hole), append(c.faults, hole.Faults...)
+	}
+	for record := range x.block.Len() {
+		c.fill(int32(record), 0)
+		starts[record+1] = int32(c.builder.Len())
+	}
+	x.payloadBytes[key] = c.builder.PayloadBytes() * 9 / 8
+	slices.SortStableFunc(c.faults, func(a, b Fault) int { return cmp.Compare(a.Record, b.Record) })
+	return Vector{Batch: oneColumn(c.builder.Finish()), Starts: starts, Faults: c.faults}
+}
+
+// fill adds a term for each combination of the record's texts in this hole and the later ones.
+func (c *templateColumn) fill(record int32, hole int) {
+	if hole == len(c.holes) {
+		if c.form.Validate {
+			c.addChecked(record)
+		} else {
+			c.builder.Append(c.shape, c.payload)
+		}
+		return
+	}
+	texts, filled := c.holes[hole], len(c.payload)
+	for row := texts.Starts[record]; row < texts.Starts[record+1]; row++ {
+		_, text := texts.Columns[0].At(int(row))
+		c.payload = append(append(c.payload[:filled], text...), c.form.Holes[hole].After...)
+		c.fill(record, hole+1)
+	}
+	c.payload = c.payload[:filled]
+}
+
+func (c *templateColumn) addChecked(record int32) {
+	iri, payload := c.form.Shape.Term(c.payload).Value, c.payload
+	if c.form.Resolve && !rdf.HasScheme(iri) {
+		iri = c.form.Map.Base + iri
+		payload = []byte(iri)
+	}
+	if !rdf.ValidIRI(iri) {
+		c.faults = append(c.faults, Fault{Record: record, Cause: fmt.Errorf("%.200q is not a valid absolute IRI", iri)})
+		return
+	}
+	c.builder.Append(c.shape, payload)
+}
+
+// shortRun is the most terms of one record that are compared in pairs, which is faster than hashing them.
+const shortRun = 12
+
+// distinctPerRecord drops the repeats among each record's terms. starts may be the vector's own.
+func distinctPerRecord(vector Vector, starts []int32) Vector {
+	type spelling struct {
+		shape   column.ShapeID
+		payload string
+	}
+	terms, kept := vector.Columns[0], make([]int32, 0, vector.Rows)
+	var start int32
+	for record, end := range vector.Starts[1:] {
+		var seen map[spelling]bool
+		if end-start > shortRun {
+			seen = make(map[spelling]bool, end-start)
+		}
+		first := len(kept)
+		for row := start; row < end; row++ {
+			repeated := false
+			if seen == nil {
+				for i := first; i < len(kept) && !repeated; i++ {
+					repeated = column.Equal(terms, int(kept[i]), terms, int(row))
+				}
+			} else {
+				shape, payload := terms.At(int(row))
+				key := spelling{shape, string(payload)}
+				repeated, seen[key] = seen[key], true
+			}
+			if !repeated {
+				kept = append(kept, row)
+			}
+		}
+		start, starts[record+1] = end, int32(len(kept))
+	}
+	return Vector{Batch: vector.Keep(kept), Starts: starts, Faults: vector.Faults}
+}

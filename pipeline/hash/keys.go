@@ -1,0 +1,153 @@
+package hash
+
+import (
+	"encoding/binary"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/quadrille-rdf/quadrille/pipeline/column"
+)
+
+// Encoder gives rows keys that are equal exactly when their terms are. It is safe for concurrent use.
+//
+// A key holds each term's shape number and payload, so <http://ex.org/taxon/60585> takes seven bytes. Since one term
+// may arrive under several shapes, each is put under the first shape, in the order in which the encoder met them,
+// that fits it. That choice never changes: a term's own shape fits, and shapes met later come after it. Only terms
+// whose shape overlaps an earlier one are spelled out for this.
+type Encoder struct {
+	shapes  *column.Shapes
+	columns []spellings
+}
+
+// spellings is the shapes that one key column has met.
+type spellings struct {
+	mutex sync.Mutex
+	met   []column.ShapeID
+	// rivals has, by shape number, the earlier shapes that overlap it; nil for a shape not met.
+	rivals atomic.Pointer[[][]column.ShapeID]
+}
+
+// NewEncoder returns an encoder for rows of this many terms.
+func NewEncoder(shapes *column.Shapes, width int) *Encoder {
+	encoder := &Encoder{shapes: shapes, columns: make([]spellings, width)}
+	for i := range encoder.columns {
+		encoder.columns[i].rivals.Store(&[][]column.ShapeID{})
+	}
+	return encoder
+}
+
+func (s *spellings) rivalsOf(shapes *column.Shapes, id column.ShapeID) []column.ShapeID {
+	if known := *s.rivals.Load(); int(id) < len(known) && known[id] != nil {
+		return known[id]
+	}
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	known := *s.rivals.Load()
+	if int(id) < len(known) && known[id] != nil {
+		return known[id]
+	}
+	rivals := []column.ShapeID{}
+	for _, earlier := range s.met {
+		if shapes.Get(earlier).Overlaps(shapes.Get(id).Shape) {
+			rivals = append(rivals, earlier)
+		}
+	}
+	grown := make([][]column.ShapeID, max(len(known), int(id)+1))
+	copy(grown, known)
+	grown[id], s.met = rivals, append(s.met, id)
+	s.rivals.Store(&grown)
+	return rivals
+}
+
+// Keys is the keys of one batch.
+type Keys struct {
+	Hashes  []uint64
+	data    []byte
+	ends    []int
+	spelled []byte
+}
+
+var keysPool = sync.Pool{New: func() any { return new(Keys) }}
+
+// Key returns a row's key.
+func (k *Keys) Key(row int) []byte { return k.data[k.ends[row]:k.ends[row+1]] }
+
+// Release lets the memory serve another batch.
+func (k *Keys) Release() { keysPool.Put(k) }
+
+// Encode returns the keys of a batch that has just the key columns.
+func (e *Encoder) Encode(batch *column.Batch) *Keys { return e.EncodeWithin(nil, batch) }
+
+// EncodeWithin is Encode for rows that each belong to a group. Rows of different groups get different keys.
+func (e *Encoder) EncodeWithin(groups []int32, batch *column.Batch) *Keys {
+	k := keysPool.Get().(*Keys)
+	k.data, k.ends, k.Hashes = k.data[:0], append(k.ends[:0], 0), slices.Grow(k.Hashes[:0], batch.Rows)[:batch.Rows]
+	constants := make([][]byte, len(batch.Columns))
+	for i, terms := range batch.Columns {
+		if terms.IsConstant() && batch.Rows > 0 {
+			constants[i] = e.appendTerm(nil, k, i, terms, 0)
+		}
+	}
+	for row := range batch.Rows {
+		if groups != nil {
+			k.data = binary.LittleEndian.AppendUint32(k.data, uint32(groups[row]))
+		}
+		for i, terms := range batch.Columns {
+			if constants[i] != nil {
+				k.data = append(k.data, constants[i]...)
+			} else {
+				k.data = e.appendTerm(k.data, k, i, terms, row)
+			}
+		}
+		k.ends = append(k.ends, len(k.data))
+	}
+	// Hashing in a loop of its own lets the stores above retire before they are read back.
+	for row := range k.Hashes {
+		k.Hashes[row] = xxh3.Hash(k.Key(row))
+	}
+	return k
+}
+
+func (e *Encoder) appendTerm(key []byte, k *Keys, index int, terms *column.Terms, row int) []byte {
+	id, payload := terms.At(row)
+	if rivals := e.columns[index].rivalsOf(e.shapes, id); len(rivals) > 0 {
+		k.spelled = e.shapes.Get(id).AppendValue(k.spelled[:0], payload)
+		for _, rival := range rivals {
+			if fitted, fits := e.shapes.Get(rival).Payload(k.spelled); fits {
+				id, payload = rival, fitted
+				break
+			}
+		}
+	}
+	return column.AppendCell(key, id, payload)
+}
+
+// Partitions is how many parts Partition tells apart.
+const Partitions = 1 << partitionBits
+
+const partitionBits = 5
+
+// Partition returns the part that a hash falls into. Each level splits a part of the level above.
+func Partition(hash uint64, level int) int {
+	return int(hash>>(partitionBits*(level%6))) & (Partitions - 1)
+}
+
+// ByPartition returns the rows of each part, in their order.
+func (k *Keys) ByPartition(level int) (parts [Partitions][]int32) {
+	var counts [Partitions]int
+	for _, hash := range k.Hashes {
+		counts[Partition(hash, level)]++
+	}
+	rows := make([]int32, len(k.Hashes))
+	for part, count := range counts {
+		parts[part], rows = rows[:0:count], rows[count:]
+	}
+	for row, hash := range k.Hashes {
+		part := Partition(hash, level)
+		parts[part] = append(parts[part], int32(row))
+	}
+	return parts
+}

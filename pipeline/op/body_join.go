@@ -1,0 +1,75 @@
+package op
+
+import (
+	"github.com/quadrille-rdf/quadrille/pipeline/column"
+	"github.com/quadrille-rdf/quadrille/translate/plan"
+)
+
+// joinBody joins rows of the same record, which is what remains of a self-join on a key.
+func (it *iteration) joinBody(node plan.Node) body {
+	leftNode, rightNode := sides(node)
+	leftFacts, rightFacts := it.Of(leftNode), it.Of(rightNode)
+	// One single-valued form gives a record one term, so the two sides cannot differ in it.
+	agreed := plan.Keep(plan.Common(leftFacts.Certain, rightFacts.Certain), func(v plan.Var) bool {
+		a, b := leftFacts.Forms[v], rightFacts.Forms[v]
+		return len(a) == 1 && len(b) == 1 && a[0] == b[0] && a[0].Map != nil && a[0].Singular()
+	})
+	p := it.newPairing(node, leftFacts, rightFacts, agreed)
+	evaluateLeft, evaluateRight := it.compileBody(leftNode), it.compileBodyAs(rightNode, p.rightVars)
+	return func(f *frame, records span) (table, error) {
+		left, err := evaluateLeft(f, records)
+		if err != nil || left.isEmpty() {
+			return table{}, err
+		}
+		right, err := evaluateRight(f, records)
+		if err != nil || right.isEmpty() && p.kind == innerJoin {
+			return table{}, err
+		}
+		if right.isEmpty() {
+			return table{Batch: p.padded(left.Batch), records: left.records}, nil
+		}
+		lefts, rights, err := pairsWithinRecords(left.records, right.records, records)
+		if err != nil {
+			return table{}, err
+		}
+		lefts, rights = p.accepted(left.Batch, right.Batch, lefts, rights)
+		if p.kind == leftJoin {
+			lefts, rights = addUnmatched(lefts, rights, left.Rows)
+		}
+		return table{Batch: p.merge(left.Batch, right.Batch, lefts, rights), records: gather(left.records, lefts)}, nil
+	}
+}
+
+// pairsWithinRecords returns each left row with each right row of its record, in the order of the left rows.
+func pairsWithinRecords(left, right []int32, records span) (lefts, rights []int32, err error) {
+	// Both hold a right row plus one, so that zero ends a chain.
+	heads, next := make([]int32, records.end-records.start), make([]int32, len(right))
+	for row := len(right) - 1; row >= 0; row-- {
+		head := &heads[right[row]-records.start]
+		next[row], *head = *head, int32(row)+1
+	}
+	lefts, rights = make([]int32, 0, max(len(left), len(right))), make([]int32, 0, max(len(left), len(right)))
+	for row, record := range left {
+		for partner := heads[record-records.start]; partner != 0; partner = next[partner-1] {
+			lefts, rights = append(lefts, int32(row)), append(rights, partner-1)
+		}
+		if err := records.check(len(lefts)); err != nil {
+			return nil, nil, err
+		}
+	}
+	return lefts, rights, nil
+}
+
+// addUnmatched pairs with NoRow each left row that the ascending lefts lack.
+func addUnmatched(lefts, rights []int32, leftRows int) (allLefts, allRights []int32) {
+	paired, next := len(lefts), 0
+	for row := range int32(leftRows) {
+		if next == paired || lefts[next] != row {
+			lefts, rights = append(lefts, row), append(rights, column.NoRow)
+		}
+		for next < paired && lefts[next] == row {
+			next++
+		}
+	}
+	return lefts, rights
+}

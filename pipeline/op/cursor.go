@@ -1,0 +1,161 @@
+package op
+
+import (
+	"context"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/quadrille-rdf/quadrille/pipeline"
+	"github.com/quadrille-rdf/quadrille/pipeline/block"
+	"github.com/quadrille-rdf/quadrille/pipeline/column"
+	"github.com/quadrille-rdf/quadrille/pipeline/match"
+	"github.com/quadrille-rdf/quadrille/translate/mongoql"
+	"github.com/quadrille-rdf/quadrille/translate/optimize"
+	"github.com/quadrille-rdf/quadrille/translate/plan"
+)
+
+// cursor reads the documents of one origin once, for one or more scans.
+type cursor struct {
+	job   *job
+	leaf  *leaf
+	scans []*scan
+	// layout, sources and filters are for whole documents.
+	layout     *block.Layout
+	sources    []*plan.Source
+	filters    *match.Set
+	iterations []*iteration
+	request    pipeline.Request
+
+	// These tell an analysis what was read.
+	sent      []pipeline.Request
+	documents atomic.Int64
+	elapsed   time.Duration
+}
+
+// scan is one consumer of a cursor.
+type scan struct {
+	node      *plan.Scan
+	iteration *iteration
+	// parts are the branches of the body, which are evaluated and sent one by one.
+	parts     []part
+	out       consumer
+	satisfied atomic.Bool
+}
+
+func (j *job) compileScan(node *plan.Scan, out consumer) {
+	index := slices.IndexFunc(j.cursors, func(c *cursor) bool { return node.Cursor != 0 && c.scans[0].node.Cursor == node.Cursor })
+	if index < 0 {
+		c := &cursor{job: j, layout: new(block.Layout)}
+		c.leaf = j.addLeaf(out, c.run)
+		if node.Bind != nil {
+			c.leaf.after = []*channel{j.channel(node.Bind.Channel)}
+		}
+		index, j.cursors = len(j.cursors), append(j.cursors, c)
+	} else {
+		j.cursors[index].leaf.outs = append(j.cursors[index].leaf.outs, out)
+	}
+	c := j.cursors[index]
+	s := &scan{node: node, iteration: c.iterationOf(node.Records), out: out}
+	s.parts = s.iteration.compileParts(node.Body, j.Of(node).Vars)
+	c.scans = append(c.scans, s)
+}
+
+// prepare completes the cursor once all its scans are known.
+func (c *cursor) prepare() (err error) {
+	filters, wheres := make([]mongoql.Filter, len(c.sources)), make([]mongoql.Filter, len(c.scans))
+	for i, source := range c.sources {
+		filters[i] = source.Filter
+	}
+	for i, s := range c.scans {
+		wheres[i] = s.node.Where
+	}
+	first := c.scans[0].node
+	c.request = pipeline.Request{
+		Origin: first.Records.Origin, Filter: optimize.AnyOf(wheres), Strict: first.Records.Strict,
+		Fields: c.fields(), Parallelism: c.job.Threads, BatchSize: c.job.BatchSize,
+	}
+	if len(c.scans) == 1 {
+		c.request.Limit = first.Limit
+	}
+	if c.filters, err = match.Compile(filters, c.layout); err != nil {
+		return invalidError{err}
+	}
+	return nil
+}
+
+// fields returns the top-level fields that the cursor's scans read, or nil for all.
+func (c *cursor) fields() []string {
+	fields, allKnown := []string{}, true
+	add := func(names []string, known bool) { fields, allKnown = plan.Merge(fields, names...), allKnown && known }
+	for _, source := range c.sources {
+		add(source.Filter.Fields())
+	}
+	for _, it := range c.iterations {
+		it.documentFields(add)
+	}
+	if !allKnown {
+		return nil
+	}
+	return fields
+}
+
+func (c *cursor) run() error {
+	defer func(start time.Time) { c.elapsed = time.Since(start) }(time.Now())
+	for _, s := range c.scans {
+		s.satisfied.Store(s.out.demand() == satisfied)
+	}
+	s := c.scans[0]
+	if s.node.Bind == nil {
+		return c.read(c.request)
+	}
+	out, bound := s.out, slices.Index(c.job.Of(s.node).Vars, s.node.Bind.Var)
+	return c.leaf.after[0].inBatches(s.node.Bind.Most, plan.BindBatch, func(batch *valueBatch) error {
+		request, possible := c.request, true
+		if batch != nil {
+			request.Filter, possible = optimize.Narrow(s.node, batch.terms)
+			s.out = c.job.mapping(out, func(rows *column.Batch) *column.Batch { return batch.keep(rows, bound) })
+		}
+		if !possible {
+			return nil
+		}
+		return c.read(request)
+	})
+}
+
+func (c *cursor) read(request pipeline.Request) error {
+	if c.job.measures != nil {
+		c.sent = append(c.sent, request)
+	}
+	parts, err := c.job.Source.Split(c.job.ctx, request)
+	if err != nil {
+		return err
+	}
+	group, ctx := errgroup.WithContext(c.job.ctx)
+	var next atomic.Int64
+	for range min(len(parts), c.job.Threads) {
+		group.Go(func() error { return c.readParts(ctx, parts, &next) })
+	}
+	return group.Wait()
+}
+
+// readParts takes parts until none is left.
+func (c *cursor) readParts(ctx context.Context, parts []pipeline.Part, next *atomic.Int64) error {
+	var w *worker
+	for number := next.Add(1) - 1; int(number) < len(parts); number = next.Add(1) - 1 {
+		err := parts[number](ctx, func(documents pipeline.Documents) error {
+			if w == nil {
+				w = c.newWorker()
+			}
+			c.documents.Add(int64(len(documents.Raw)))
+			c.job.Stats.Documents.Add(int64(len(documents.Raw)))
+			return w.process(documents)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,63 @@
+package op
+
+import (
+	"github.com/quadrille-rdf/quadrille/pipeline/column"
+	"github.com/quadrille-rdf/quadrille/pipeline/hash"
+)
+
+// joinTable holds rows, and chains those with the same key. A link is a row plus one, so that zero ends a chain.
+type joinTable struct {
+	keys  hash.Table
+	heads []int32
+	next  []int32
+	// keyless heads the chain of rows that lack a loose key.
+	keyless int32
+	builder *column.BatchBuilder
+	// rows is set by finish.
+	rows *column.Batch
+}
+
+// add adds rows. With firstOnly, it leaves out those whose key it has; they must then have no columns.
+func (t *joinTable) add(keys *hash.Keys, looseKey *column.Terms, rows *column.Batch, firstOnly bool) {
+	touch(&t.keys, keys.Hashes)
+	before := len(t.next)
+	for row, hashed := range keys.Hashes {
+		head := &t.keyless
+		if looseKey == nil || looseKey.Bound(row) {
+			number, added := t.keys.Insert(hashed, keys.Key(row))
+			if added {
+				t.heads = append(t.heads, 0)
+			} else if firstOnly {
+				continue
+			}
+			head = &t.heads[number]
+		}
+		t.next = append(t.next, *head)
+		*head = int32(len(t.next))
+	}
+	t.builder.Append(&column.Batch{Rows: len(t.next) - before, Columns: rows.Columns})
+}
+
+func (t *joinTable) finish() { t.rows = t.builder.Finish() }
+
+func (t *joinTable) bytes() int64 {
+	return t.keys.Bytes() + t.builder.Bytes() + int64(4*(cap(t.heads)+cap(t.next)))
+}
+
+// head returns the start of a key's chain.
+func (t *joinTable) head(hashed uint64, key []byte) int32 {
+	if number := t.keys.Find(hashed, key); number != hash.Missing {
+		return t.heads[number]
+	}
+	return 0
+}
+
+// touch brings the slots of a batch into the cache.
+//
+//go:noinline
+func touch(table *hash.Table, hashes []uint64) (sum uint64) {
+	for _, hashed := range hashes {
+		sum += table.Touch(hashed)
+	}
+	return sum
+}
