@@ -17,7 +17,7 @@ const (
 )
 
 // Mapping returns an xR2RML mapping in the vocabulary Own. It has the shape of the published one: 151 triples
-// maps with $where filters, which give as many triples.
+// maps with $where filters.
 func Mapping() string {
 	var parts mappingParts
 	parts.addNames()

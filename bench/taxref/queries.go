@@ -5,13 +5,15 @@ import (
 	"slices"
 )
 
-// Vocabulary holds the IRIs in which the two mappings differ, as far as the queries use them.
+// Vocabulary holds what the two mappings differ in, as far as the queries and their answers depend on it.
 type Vocabulary struct {
 	// Namespaces.
 	taxon, label, status string
 	// Properties.
 	hasRank, hasStatus, spatial, occurrence string
 	place                                   func(territory string) string
+	// unlabelled is a territory whose statuses get no label, since that triples map lacks its source and subject.
+	unlabelled string
 }
 
 // Own is the vocabulary of Mapping.
@@ -39,6 +41,7 @@ var Published = Vocabulary{
 		ids := map[string]string{"spm": "3424932", "gua": "3579143", "nc": "2139685", "fr": "3017382"}
 		return "http://sws.geonames.org/" + ids[territory] + "/"
 	},
+	unlabelled: "pf",
 }
 
 // Query is a SELECT query, with what the generator knows of its answer.
@@ -140,8 +143,8 @@ GROUP BY ?parent ORDER BY DESC(?synonyms) ?parent LIMIT 10`)}
 	return query
 }
 
-// Triples returns the size of the graph, which is the same under both mappings.
-func (d *Data) Triples() int {
+// Triples returns the size of the graph under a mapping.
+func (d *Data) Triples(v Vocabulary) int {
 	const (
 		perName   = 5 // its label's type, text and authority, and the links between label and taxon
 		perTaxon  = 4 // type, scheme, note and rank
@@ -153,8 +156,10 @@ func (d *Data) Triples() int {
 		if i < d.taxa {
 			triples += len(habitats[name.habitat-1].environments)
 		}
-		for _, status := range name.statuses {
-			triples += perStatus * count(status != 0)
+		for t, status := range name.statuses {
+			if status != 0 {
+				triples += perStatus - count(territories[t].field == v.unlabelled)
+			}
 		}
 	}
 	return triples

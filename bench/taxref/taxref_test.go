@@ -73,7 +73,7 @@ func TestScaleOneHasThePapersFigures(t *testing.T) {
 	if census.bytes < 93e6 || census.bytes > 95e6 {
 		t.Errorf("%d bytes of BSON, want about 94 MB", census.bytes)
 	}
-	if triples := data.Triples(); triples < 5_450_000 || triples > 5_550_000 {
+	if triples := data.Triples(Published); triples < 5_450_000 || triples > 5_550_000 {
 		t.Errorf("%d triples, want about 5.5 million", triples)
 	}
 }

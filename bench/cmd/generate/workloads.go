@@ -31,7 +31,7 @@ func generateTaxref(s settings) (workload, error) {
 			files[dir+query.Name+".rq"] = fmt.Sprintf("# Rows: %d\n%s", query.Rows, query.Text)
 		}
 	}
-	return workload{[]dataset.Collection{data.Collection()}, files, data.Triples()}, nil
+	return workload{[]dataset.Collection{data.Collection()}, files, data.Triples(taxref.Own)}, nil
 }
 
 func generateGTFS(s settings) (workload, error) {

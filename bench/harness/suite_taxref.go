@@ -1,0 +1,80 @@
+package harness
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/quadrille-rdf/quadrille/bench/taxref"
+)
+
+func init() { register("taxref", prepareTaxref) }
+
+// taxrefSetup is the data in the server, and the mapping that reads it.
+type taxrefSetup struct {
+	*lab
+	mapping, source string
+}
+
+func prepareTaxref(ctx context.Context, l *lab) (suite, error) {
+	data, err := taxref.Generate(l.Scale, l.Seed)
+	if err != nil {
+		return suite{}, err
+	}
+	setup, vocabulary, origin := taxrefSetup{lab: l}, taxref.Published, "the published"
+	var found bool
+	if setup.mapping, found = l.published("taxref/mapping.ttl"); !found {
+		vocabulary, origin = taxref.Own, "the project's"
+		if setup.mapping, err = l.write("taxref.ttl", taxref.Mapping()); err != nil {
+			return suite{}, err
+		}
+	}
+	if setup.source, err = l.load(ctx, "taxref", data.Collection()); err != nil {
+		return suite{}, err
+	}
+	drain, err := fastestDrain(ctx, l.client.Database("taxref").Collection(taxref.CollectionName), data.Documents())
+	if err != nil {
+		return suite{}, err
+	}
+	triples := data.Triples(vocabulary)
+	baseline := &Work{Name: "drain", Run: inProcess(drain.run)}
+	works := append([]*Work{baseline}, setup.dumps(drain, triples)...)
+	for _, query := range data.Queries(vocabulary) {
+		works = append(works, setup.query(query, baseline))
+	}
+	title := fmt.Sprintf("TAXREF from MongoDB: %d documents, %d triples, %s mapping", data.Documents(), triples, origin)
+	return suite{title, works}, nil
+}
+
+func (s taxrefSetup) dumps(drain drain, triples int) []*Work {
+	text := s.dump("N-Triples dump", s.mapping, s.source, "nt", triples)
+	// The floor's first run, which is not timed, comes before the dump's size is known.
+	floor := &Work{Name: "floor", Output: s.path("floor.nt")}
+	floor.Run = inProcess(func(ctx context.Context) error {
+		return errors.Join(drain.run(ctx), writeBytes(floor.Output, text.outputBytes))
+	})
+	text.Baseline, text.Targets = floor, []Target{withinRatio(8), underMemory(500e6)}
+	parquet := s.dump("Parquet dump", s.mapping, s.source, "parquet", triples)
+	parquet.Baseline, parquet.Targets = text, []Target{withinRatio(1.5), smallerBy(15)}
+	return []*Work{floor, text, parquet}
+}
+
+func (s taxrefSetup) query(query taxref.Query, drain *Work) *Work {
+	output := s.path("result.tsv")
+	work := &Work{
+		Name: "query " + query.Name, Output: output, Baseline: drain, Targets: []Target{withinRatio(3)},
+		Run: s.command(s.Binary, "query", "-m", s.mapping, "-s", s.source, "-o", output, query.Text),
+		Check: func(output string) error {
+			tsv, err := os.ReadFile(output)
+			if err != nil {
+				return err
+			}
+			return CheckAnswer(query, string(tsv))
+		},
+	}
+	if query.Keyed > 0 {
+		work.Run, work.Targets = s.counted(work.Run), append(work.Targets, examinesAtMost(query.Keyed))
+	}
+	return work
+}
