@@ -84,32 +84,49 @@ func (p *Parser) AppendDocument(dst, text []byte, at int) (out []byte, end int, 
 
 // peek moves past any space, and returns the byte there, or 0 at the end.
 func (p *Parser) peek() byte {
-	if p.at < len(p.text) {
-		if c := p.text[p.at]; !mayStartSpace[c] {
-			return c
-		}
-	}
-	return p.peekPastSpace()
-}
-
-func (p *Parser) peekPastSpace() byte {
 	if p.at = SkipSpace(p.text, p.at); p.at < len(p.text) {
 		return p.text[p.at]
 	}
 	return 0
 }
 
+// next is peek for compact text, and is inlined. It returns 0 where peek is needed.
+func (p *Parser) next() byte {
+	if p.at < len(p.text) && !mayStartSpace[p.text[p.at]] {
+		return p.text[p.at]
+	}
+	return 0
+}
+
+// take moves past c if it is next, and past one space after it. It is inlined.
+func (p *Parser) take(c byte) bool {
+	if p.at+1 >= len(p.text) || p.text[p.at] != c {
+		return false
+	}
+	if p.at++; p.text[p.at] == ' ' {
+		p.at++
+	}
+	return true
+}
+
+// separator is the slow way past the comma after a member. It stops at the closing bracket.
+func (p *Parser) separator(closer byte) error {
+	if c := p.peek(); c == ',' {
+		p.at++
+	} else if c != closer {
+		return p.expected(`"," or "` + string(closer) + `"`)
+	}
+	return nil
+}
+
 func (p *Parser) value() (bson.Type, error) {
-	switch c := p.peek(); c {
+	c := p.next()
+	if c == 0 {
+		c = p.peek()
+	}
+	switch c {
 	case '"', '\'':
-		start := p.open()
-		err := p.quoted(c)
-		if len(p.Nulls) > 0 && err == nil && slices.Contains(p.Nulls, string(p.out[start+4:len(p.out)-1])) {
-			p.out = p.out[:start]
-			return bson.TypeNull, nil
-		}
-		binary.LittleEndian.PutUint32(p.out[start:], uint32(len(p.out)-start-4))
-		return bson.TypeString, err
+		return p.quoted(c)
 	case '{':
 		return p.object()
 	case '[':
@@ -121,6 +138,21 @@ func (p *Parser) value() (bson.Type, error) {
 	default:
 		return p.word()
 	}
+}
+
+func (p *Parser) quoted(quote byte) (bson.Type, error) {
+	start := p.open()
+	if p.at++; quote != '"' || !p.plain(p.at) {
+		if err := p.restOfString(quote); err != nil {
+			return 0, err
+		}
+	}
+	if len(p.Nulls) > 0 && slices.Contains(p.Nulls, string(p.out[start+4:len(p.out)-1])) {
+		p.out = p.out[:start]
+		return bson.TypeNull, nil
+	}
+	binary.LittleEndian.PutUint32(p.out[start:], uint32(len(p.out)-start-4))
+	return bson.TypeString, nil
 }
 
 // open leaves room for a length, and returns its place.
@@ -151,7 +183,14 @@ func (p *Parser) object() (bson.Type, error) {
 	if err := p.enter(); err != nil {
 		return 0, err
 	}
-	for c := p.peek(); c != '}'; c = p.peek() {
+	for {
+		c := p.next()
+		if c == 0 {
+			c = p.peek()
+		}
+		if c == '}' {
+			break
+		}
 		typeAt := len(p.out)
 		p.out = append(p.out, 0)
 		if err := p.key(c); err != nil {
@@ -162,10 +201,10 @@ func (p *Parser) object() (bson.Type, error) {
 			return 0, err
 		}
 		p.out[typeAt] = byte(valueType)
-		if c = p.peek(); c == ',' {
-			p.at++
-		} else if c != '}' {
-			return 0, p.expected(`"," or "}"`)
+		if !p.take(',') {
+			if err := p.separator('}'); err != nil {
+				return 0, err
+			}
 		}
 	}
 	p.leave(start)
@@ -193,10 +232,10 @@ func (p *Parser) list(closer byte) error {
 			return err
 		}
 		p.out[typeAt] = byte(valueType)
-		if c := p.peek(); c == ',' {
-			p.at++
-		} else if c != closer {
-			return p.expected(`"," or "` + string(closer) + `"`)
+		if !p.take(',') {
+			if err := p.separator(closer); err != nil {
+				return err
+			}
 		}
 	}
 	p.leave(start)

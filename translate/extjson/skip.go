@@ -69,32 +69,31 @@ func SkipNested(text []byte, at int) (end int, closed bool) {
 	}
 }
 
-// nextMark finds the next of the bytes [ \ ] { | } ' and /, and counts the double quotes on its way.
+// nextMark finds the next backslash or, outside strings, the next of [ ] { } | ' and /. It counts the double
+// quotes on its way, and an odd count means a string. Near the end it stops at every other byte.
 func nextMark(text []byte, at, quotes int) (int, int) {
 	for ; at+8 <= len(text); at += 8 {
 		word := binary.LittleEndian.Uint64(text[at:])
 		low, ascii := word&lowBits, ^word&highBits
-		quote := ascii &^ ((low ^ lanes*'"') + lowBits)
 		folded := low | lanes*0x20
 		bracket := (folded + lanes*(0x80-'{')) &^ (folded + lanes*(0x7F-'}'))
-		notSlashOrApostrophe := ((low | lanes*0x08) ^ lanes*'/') + lowBits
-		if marks := ascii & (bracket | ^notSlashOrApostrophe); marks != 0 {
-			return at + bits.TrailingZeros64(marks)>>3, quotes + countLanes(quote&(marks^(marks-1)))
+		slashOrApostrophe := lanesEqual(low|lanes*0x08, '/')
+		// The product has in each lane the number of quotes up to there.
+		counts := ((lanesEqual(low, '"')&ascii)>>7 + uint64(quotes&1)) * lanes
+		if marks := ascii & ((bracket|slashOrApostrophe)&^(counts<<7) | lanesEqual(low, '\\')); marks != 0 {
+			shift := bits.TrailingZeros64(marks) &^ 7
+			return at + shift>>3, int(counts >> shift & 1)
 		}
-		quotes += countLanes(quote)
+		quotes = int(counts >> 56)
 	}
-	for ; at < len(text); at++ {
-		switch text[at] {
-		case '"':
-			quotes++
-		case '[', '\\', ']', '{', '|', '}', '\'', '/':
-			return at, quotes
-		}
+	for ; at < len(text) && text[at] == '"'; at++ {
+		quotes++
 	}
 	return at, quotes
 }
 
-func countLanes(marked uint64) int { return int(marked >> 7 * lanes >> 56) }
+// lanesEqual sets the high bit of each lane that holds c. No lane of low has its own high bit set.
+func lanesEqual(low uint64, c byte) uint64 { return ^((low ^ lanes*uint64(c)) + lowBits) }
 
 func closingQuote(text []byte, at int) int {
 	for ; at < len(text) && text[at] != '\''; at++ {

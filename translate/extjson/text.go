@@ -27,10 +27,14 @@ func (p *Parser) AppendKey(dst, text []byte, at int) (out []byte, end int, err e
 
 // key writes the name that starts with first, and a zero, and moves past the colon.
 func (p *Parser) key(first byte) error {
-	if first != '"' || !p.plain() {
-		if err := p.unusualKey(first); err != nil {
+	offset, start := p.at, len(p.out)
+	if first != '"' || !p.plain(offset+1) {
+		if err := p.unusualKey(first, offset, start); err != nil {
 			return err
 		}
+	}
+	if p.take(':') {
+		return nil
 	}
 	if p.peek() != ':' {
 		return p.expected(`":"`)
@@ -39,7 +43,8 @@ func (p *Parser) key(first byte) error {
 	return nil
 }
 
-func (p *Parser) unusualKey(first byte) error {
+// unusualKey finishes a name that starts at text[offset], and at out[start].
+func (p *Parser) unusualKey(first byte, offset, start int) error {
 	if first != '"' && first != '\'' {
 		name := p.name()
 		if len(name) == 0 {
@@ -48,8 +53,8 @@ func (p *Parser) unusualKey(first byte) error {
 		p.out = append(append(p.out, name...), 0)
 		return nil
 	}
-	offset, start := p.at, len(p.out)
-	if err := p.escaped(first); err != nil {
+	p.at = max(p.at, offset+1)
+	if err := p.restOfString(first); err != nil {
 		return err
 	}
 	if bytes.IndexByte(p.out[start:len(p.out)-1], 0) >= 0 {
@@ -58,18 +63,11 @@ func (p *Parser) unusualKey(first byte) error {
 	return nil
 }
 
-// quoted writes the content of a string, and a zero.
-func (p *Parser) quoted(quote byte) error {
-	if quote == '"' && p.plain() {
-		return nil
-	}
-	return p.escaped(quote)
-}
-
-// plain is quoted for a string in double quotes that has no escape. For any other it does nothing.
-func (p *Parser) plain() bool {
+// plain copies a string in double quotes from text[at] on, a word at a time. If it reaches the closing quote,
+// it writes a zero, moves past the quote and returns true. It stops before an escape, and near the text's end.
+func (p *Parser) plain(at int) bool {
 	text, out := p.text, p.out
-	for at := p.at + 1; at+8 <= len(text); at += 8 {
+	for ; at+8 <= len(text); at += 8 {
 		word := binary.LittleEndian.Uint64(text[at:])
 		out = binary.LittleEndian.AppendUint64(out, word)
 		// A borrow can mark lanes wrongly, but only after the first quote, backslash or control character.
@@ -78,36 +76,38 @@ func (p *Parser) plain() bool {
 			continue
 		}
 		length := bits.TrailingZeros64(stops) >> 3
-		if text[at+length] != '"' {
-			return false
+		out, at = out[:len(out)-8+length], at+length
+		if text[at] != '"' {
+			break
 		}
-		out = out[:len(out)-7+length]
-		out[len(out)-1] = 0
-		p.out, p.at = out, at+length+1
+		p.out, p.at = append(out, 0), at+1
 		return true
 	}
+	p.out, p.at = out, at
 	return false
 }
 
-func (p *Parser) escaped(quote byte) error {
-	text := p.text
-	for p.at++; ; {
-		end := p.at
-		for end < len(text) && text[end] != quote && text[end] != '\\' && (text[end] >= ' ' || text[end] == '\t') {
-			end++
-		}
-		p.out, p.at = append(p.out, text[p.at:end]...), end
-		switch {
-		case end == len(text) || text[end] < ' ':
+// restOfString writes what is left of a string, and a zero.
+func (p *Parser) restOfString(quote byte) error {
+	for quote != '"' || !p.plain(p.at) {
+		if p.at == len(p.text) || p.text[p.at] < ' ' && p.text[p.at] != '\t' {
 			return p.expected("the string's closing quote")
-		case text[end] == quote:
-			p.out, p.at = append(p.out, 0), end+1
-			return nil
 		}
-		if err := p.escape(); err != nil {
-			return err
+		c := p.text[p.at]
+		p.at++
+		switch c {
+		case quote:
+			p.out = append(p.out, 0)
+			return nil
+		case '\\':
+			if err := p.escape(); err != nil {
+				return err
+			}
+		default:
+			p.out = append(p.out, c)
 		}
 	}
+	return nil
 }
 
 var escapes = [256]byte{
@@ -115,7 +115,6 @@ var escapes = [256]byte{
 }
 
 func (p *Parser) escape() error {
-	p.at++
 	switch {
 	case p.at < len(p.text) && escapes[p.text[p.at]] != 0:
 		p.out = append(p.out, escapes[p.text[p.at]])

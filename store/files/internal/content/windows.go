@@ -54,18 +54,22 @@ func (g *guesser) choose(rest *bufio.Reader) error {
 }
 
 // isWindows1252 tells text in that code page from UTF-8 with some damage, by its first non-ASCII characters.
-// In the code page hardly any of them pass for UTF-8, and none is a byte that it leaves undefined.
+// In the code page hardly any of them pass for UTF-8, none is a byte that it leaves undefined, and most stand
+// between ASCII letters, unlike those of Cyrillic or Chinese code pages.
 // An error ends the evidence; the reading proper meets it again, and knows the line.
 func isWindows1252(text *bufio.Reader) bool {
 	const (
 		enough          = 4096
 		invalidPerValid = 16
 	)
-	valid, invalid := 0, 0
+	valid, invalid, inRuns := 0, 0, 0
 	for valid+invalid < enough {
 		first, err := nextNonASCII(text)
 		if err != nil {
 			break
+		}
+		if next, _ := text.Peek(3); len(next) == 3 && next[1]&next[2] >= utf8.RuneSelf && !utf8.Valid(next) {
+			inRuns++
 		}
 		switch _, size, _ := text.ReadRune(); {
 		case size > 1:
@@ -76,7 +80,7 @@ func isWindows1252(text *bufio.Reader) bool {
 			invalid++
 		}
 	}
-	return invalid > valid*invalidPerValid
+	return invalid > valid*invalidPerValid && inRuns <= 1+invalid/3
 }
 
 // nextNonASCII returns the next such byte, and leaves it unread.

@@ -3,7 +3,6 @@ package csvfile
 import (
 	"bytes"
 	"errors"
-	"slices"
 
 	"github.com/quadrille-rdf/quadrille/store/files/internal/scan"
 )
@@ -27,7 +26,8 @@ func newDialect(delimiter rune, padded bool) *dialect {
 // cell is text[start:end]. If it is quoted, those are the bytes between the quotes.
 type cell struct {
 	start, end int
-	quoted     bool
+	// doubled is true if it holds a quote, which is written twice.
+	quoted, doubled bool
 }
 
 var errOpenQuote = errors.New("the quote that starts a cell here is not closed")
@@ -76,7 +76,7 @@ func (d *dialect) endsCell(rest []byte) bool {
 // quoted reads the cell whose quote is at text[open]. Many tab-separated files quote nothing, so that there
 // a cell such as `"Weird" Al` is given back, to be read as it stands.
 func (d *dialect) quoted(text []byte, open int) (found cell, end int, err error) {
-	closing := closingQuote(text, open+1)
+	closing, doubled := closingQuote(text, open+1)
 	if closing < 0 {
 		return cell{}, open, &scan.Fault{Place: open, Cause: errOpenQuote}
 	}
@@ -86,7 +86,7 @@ func (d *dialect) quoted(text []byte, open int) (found cell, end int, err error)
 	}
 	switch {
 	case d.endsCell(text[end:]):
-		return cell{start: open + 1, end: closing, quoted: true}, end, nil
+		return cell{start: open + 1, end: closing, quoted: true, doubled: doubled}, end, nil
 	case d.delimiter[0] == '\t' && !bytes.ContainsAny(text[open:closing], "\t\n"):
 		return cell{start: open}, open, nil
 	default:
@@ -95,13 +95,13 @@ func (d *dialect) quoted(text []byte, open int) (found cell, end int, err error)
 }
 
 // closingQuote returns the first quote from at on that is not doubled, or -1.
-func closingQuote(text []byte, at int) int {
-	for {
+func closingQuote(text []byte, at int) (closing int, doubled bool) {
+	for ; ; doubled = true {
 		if at = nextQuote(text, at); at == len(text) {
-			return -1
+			return -1, doubled
 		}
 		if at+1 == len(text) || text[at+1] != '"' {
-			return at
+			return at, doubled
 		}
 		at += 2
 	}
@@ -109,7 +109,7 @@ func closingQuote(text []byte, at int) int {
 
 // nextQuote looks at the nearest bytes itself, since in a file that quotes every cell a call would cost more.
 func nextQuote(text []byte, at int) int {
-	for near := min(at+4, len(text)); at < near; at++ {
+	for near := min(at+2, len(text)); at < near; at++ {
 		if text[at] == '"' {
 			return at
 		}
@@ -130,9 +130,11 @@ func (d *dialect) wholeRows(text []byte) int {
 			end = at + lineBreak + 1
 		}
 		if at = quote + 1; quote < len(text) && d.startsCell(text[:quote]) {
-			if at = closingQuote(text, at) + 1; at == 0 {
+			closing, _ := closingQuote(text, at)
+			if closing < 0 {
 				break
 			}
+			at = closing + 1
 		}
 	}
 	return end
@@ -142,14 +144,17 @@ func (d *dialect) startsCell(before []byte) bool {
 	if d.padded {
 		before = bytes.TrimRight(before, " ")
 	}
-	return len(before) == 0 || before[len(before)-1] == '\n' || bytes.HasSuffix(before, d.delimiter)
+	if len(before) == 0 || len(d.delimiter) == 1 {
+		return len(before) == 0 || d.stops[before[len(before)-1]]
+	}
+	return before[len(before)-1] == '\n' || bytes.HasSuffix(before, d.delimiter)
 }
 
 // appendTo appends the cell's text, with each doubled quote made single.
 func (c cell) appendTo(dst, text []byte) []byte {
 	value := text[c.start:c.end]
-	for c.quoted {
-		quote := slices.Index(value, '"')
+	for c.doubled {
+		quote := bytes.IndexByte(value, '"')
 		if quote < 0 {
 			break
 		}

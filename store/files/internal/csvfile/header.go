@@ -3,6 +3,7 @@ package csvfile
 import (
 	"bytes"
 	"errors"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -26,8 +27,10 @@ type sampleRow struct {
 	extent int
 	// beforeEmpty is true if an empty row follows.
 	beforeEmpty bool
-	// tight is true if some text follows a delimiter at once, with no space.
+	// tight is true if some unquoted text follows a delimiter at once, with no space.
 	tight bool
+	// spaced is true if a space follows some delimiter.
+	spaced bool
 }
 
 // reading is the start of a file, as one delimiter divides it.
@@ -102,14 +105,19 @@ func sample(text []byte, at int, atEnd bool, delimiter rune) *reading {
 func (row *sampleRow) fill(cells []cell, text []byte) {
 	for i, c := range cells {
 		value := string(bytes.TrimSpace(c.appendTo(nil, text)))
-		if c.quoted {
-			c.start--
-		}
 		if row.cells = append(row.cells, value); value != "" {
 			row.extent = i + 1
-			row.tight = row.tight || i > 0 && text[c.start-1] != ' '
+			row.spaced = row.spaced || i > 0 && c.followsSpace(text)
+			row.tight = row.tight || i > 0 && !c.quoted && !c.followsSpace(text)
 		}
 	}
+}
+
+func (c cell) followsSpace(text []byte) bool {
+	if c.quoted {
+		c.start--
+	}
+	return text[c.start-1] == ' '
 }
 
 // findHeader passes over rows that are narrower than the table below them. It passes over any such row to reach
@@ -153,33 +161,52 @@ func (row *sampleRow) missing(columns []string) string {
 	return ""
 }
 
-// merit ranks the readings of a file: by the required columns, by a header of several columns, by the rows that
-// fit the header, and by its width.
-func (r *reading) merit() []int {
-	merit := make([]int, 4)
+// merit holds what speaks for a reading, the weightiest first. More is better.
+type merit [5]int
+
+const (
+	// hasRequired is higher the earlier a header with the required columns stands.
+	hasRequired = iota
+	hasColumns
+	// isRegular is set if every row is as long as the header, and higher the earlier that stands.
+	isRegular
+	fittingRows
+	width
+)
+
+func (r *reading) merit() (m merit) {
 	if r.named {
-		merit[0] = sampleRows - r.header
+		m[hasRequired] = sampleRows - r.header
 	}
 	if len(r.rows) == 0 || r.rows[r.header].extent == 1 {
-		return merit
+		return m
 	}
 	header := &r.rows[r.header]
-	merit[1], merit[3] = 1, header.extent
+	m[hasColumns], m[width] = 1, header.extent
+	if r.fault == nil {
+		m[isRegular] = math.MaxInt - header.start
+	}
 	for _, row := range r.rows[r.header:] {
-		if row.extent <= len(header.cells) && (len(row.cells) >= header.extent || row.extent > 1) {
-			merit[2]++
+		if len(row.cells) != len(header.cells) {
+			m[isRegular] = 0
+		}
+		if row.extent <= len(header.cells) && len(row.cells) > 1 {
+			m[fittingRows]++
 		}
 	}
-	return merit
+	return m
 }
 
 func choose(readings []*reading) (*reading, error) {
-	slices.SortStableFunc(readings, func(a, b *reading) int { return slices.Compare(b.merit(), a.merit()) })
+	slices.SortStableFunc(readings, func(a, b *reading) int {
+		first, second := a.merit(), b.merit()
+		return slices.Compare(second[:], first[:])
+	})
 	best := readings[0]
 	if len(best.rows) == 0 {
 		return best, best.fault
 	}
-	if len(readings) > 1 && best.merit()[1] > 0 && slices.Equal(best.merit(), readings[1].merit()) {
+	if len(readings) > 1 && best.merit()[hasColumns] > 0 && best.merit() == readings[1].merit() {
 		return nil, scan.Faultf(best.rows[best.header].start,
 			"the delimiter could be %q or %q: say which with a first line such as sep=%c",
 			best.delimiter, readings[1].delimiter, best.delimiter)
@@ -190,5 +217,5 @@ func choose(readings []*reading) (*reading, error) {
 // padded reports whether a space follows every delimiter, as in "a, b, c".
 func (r *reading) padded() bool {
 	rows := r.rows[r.header:]
-	return rows[0].extent > 1 && !slices.ContainsFunc(rows, func(row sampleRow) bool { return row.tight })
+	return rows[0].spaced && !slices.ContainsFunc(rows, func(row sampleRow) bool { return row.tight })
 }

@@ -134,7 +134,7 @@ func (p *parser) parse(chunk *scan.Chunk) (err error) {
 		if p.cells, at, err = p.dialect.row(p.cells[:0], text, at); err != nil {
 			return err
 		}
-		if isEmpty(p.cells, text) {
+		if isEmpty(p.cells, text) || p.isFence(text) {
 			continue
 		}
 		if len(p.cells) != p.width {
@@ -159,6 +159,11 @@ func isEmpty(cells []cell, text []byte) bool {
 		}
 	}
 	return true
+}
+
+// isFence reports whether the row is the line that ends a table which was copied out of Markdown.
+func (p *parser) isFence(text []byte) bool {
+	return len(p.cells) == 1 && p.extent > 1 && string(text[p.cells[0].start:p.cells[0].end]) == "```"
 }
 
 // checkRagged lets a row leave out its last cells, unless the file stops in it.

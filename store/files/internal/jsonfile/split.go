@@ -3,6 +3,8 @@ package jsonfile
 import (
 	"bytes"
 	"errors"
+	"slices"
+	"unicode/utf8"
 
 	"github.com/quadrille-rdf/quadrille/store/files/internal/scan"
 	"github.com/quadrille-rdf/quadrille/translate/document"
@@ -41,7 +43,10 @@ const ignored = -1
 // lookahead is how much text must follow a step's start before its failure is believed.
 const lookahead = 32 << 10
 
-var errIncomplete = &extjson.Error{Cause: extjson.ErrCutOff}
+var (
+	errIncomplete  = &extjson.Error{Cause: extjson.ErrCutOff}
+	errInvalidName = errors.New("a name that the iterator is compared with is not valid UTF-8")
+)
 
 func (s *splitter) split(chunk *scan.Chunk, atEnd bool) error {
 	s.text, s.atEnd = chunk.Text, atEnd
@@ -127,6 +132,8 @@ func (s *splitter) member(chunk *scan.Chunk, at, depth int) (end int, err error)
 		return s.value(chunk, at, ignored)
 	case s.steps[in.step].Kind != jsonpath.Name:
 		return s.value(chunk, at, in.step+1)
+	case in.closer == '}' && !utf8.Valid(s.scratch):
+		return 0, &extjson.Error{Offset: at, Cause: errInvalidName}
 	case in.closer != '}' || string(s.scratch) != s.steps[in.step].Name:
 		return s.value(chunk, at, ignored)
 	}
@@ -158,7 +165,7 @@ func (s *splitter) value(chunk *scan.Chunk, at, step int) (int, error) {
 		return s.enter(at, step)
 	}
 	// For a record that does not close, the parser tells a long one from a faulty one.
-	scratch, _, end, err := s.json.AppendValue(s.scratch[:0], s.text, at)
+	scratch, _, end, err := s.json.AppendValue(slices.Grow(s.scratch[:0], len(s.text)-at), s.text, at)
 	s.scratch = scratch
 	switch {
 	case err != nil:

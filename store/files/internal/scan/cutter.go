@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -36,7 +37,7 @@ type cutter struct {
 
 func (c *cutter) next(chunk *Chunk, size int) error {
 	chunk.Text = append(chunk.Text, c.carried...)
-	for size = max(size, len(c.carried)); ; size = min(2*size, MaxRecord) {
+	for size = max(size, len(c.carried)); ; size = min(4*size, MaxRecord) {
 		c.fill(chunk, size)
 		atEnd := errors.Is(c.ended, io.EOF)
 		switch err := c.split(chunk, atEnd); {
@@ -50,7 +51,7 @@ func (c *cutter) next(chunk *Chunk, size int) error {
 			c.carried = append(c.carried[:0], chunk.Text[chunk.Used:]...)
 			return nil
 		case size >= MaxRecord:
-			return &Fault{Cause: errLongRecord}
+			return &Fault{Place: len(chunk.Text) - len(bytes.TrimLeft(chunk.Text, " \t\r\n")), Cause: errLongRecord}
 		}
 	}
 }
