@@ -21,7 +21,7 @@ func (s *Source) Explain(ctx context.Context, request pipeline.Request) (string,
 	note := "one cursor"
 	switch {
 	case planned.ranges > 1:
-		note = fmt.Sprintf("%d cursors, each with the min and max of a range of _id", planned.ranges)
+		note = fmt.Sprintf("%d ranges of _id, each a cursor with its min and max", planned.ranges)
 	case planned.readers > 1:
 		note += fmt.Sprintf(", shared by %d readers", planned.readers)
 	case request.Limit > 0:

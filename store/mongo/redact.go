@@ -21,7 +21,7 @@ func Redact(uri string) string {
 	switch {
 	case colon >= 0 && colon < at:
 		rest = rest[:colon+1] + hidden + rest[at:]
-	case colon >= 0 && !hostsOnly.MatchString(rest):
+	case colon >= 0 && !hostsOnly.MatchString(rest[at+1:]):
 		// What is no port may be a password whose @ is missing.
 		rest = rest[:colon+1] + hidden
 	}

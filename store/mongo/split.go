@@ -62,7 +62,10 @@ func (s *Source) commands(ctx context.Context, planned scan) []command {
 		commands[i-1].max = next.min
 		commands = append(commands, next)
 	}
-	return commands
+	// A range excludes its end, even an open one, so the greatest possible _id needs a find of its own.
+	greatest, top := planned.command, mongoql.NewClause("_id", bson.MaxKey{})
+	commands[len(commands)-1].max, greatest.Filter = top.Raw(), mongoql.And(greatest.Filter, mongoql.Filter{top})
+	return append(commands, greatest)
 }
 
 // applyLocally returns a part that gives the result of a find on another part's documents.
