@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/quadrille-rdf/quadrille/pipeline"
 	"github.com/quadrille-rdf/quadrille/pipeline/column"
 	"github.com/quadrille-rdf/quadrille/pipeline/spill"
 )
@@ -67,6 +68,9 @@ func (j *job) send(out consumer, batch *column.Batch) error {
 		if err := j.ctx.Err(); err != nil {
 			return err
 		}
+		if err := j.Pace(min(j.BatchSize, batch.Rows-start)); err != nil {
+			return err
+		}
 		if err := out.push(batch.Slice(start, min(start+j.BatchSize, batch.Rows))); err != nil {
 			return err
 		}
@@ -100,7 +104,8 @@ func (j *job) parallel(count int, work func(number int) error) error {
 	var group errgroup.Group
 	var next atomic.Int64
 	for range min(count, j.Threads) {
-		group.Go(func() error {
+		group.Go(func() (err error) {
+			defer pipeline.Recover(&err)
 			for number := int(next.Add(1)) - 1; number < count; number = int(next.Add(1)) - 1 {
 				if err := work(number); err != nil {
 					next.Store(int64(count))

@@ -142,10 +142,14 @@ func (c *cursor) read(request pipeline.Request) error {
 }
 
 // readParts takes parts until none is left.
-func (c *cursor) readParts(ctx context.Context, parts []pipeline.Part, next *atomic.Int64) error {
+func (c *cursor) readParts(ctx context.Context, parts []pipeline.Part, next *atomic.Int64) (err error) {
+	defer pipeline.Recover(&err)
 	var w *worker
 	for number := next.Add(1) - 1; int(number) < len(parts); number = next.Add(1) - 1 {
 		err := parts[number](ctx, func(documents pipeline.Documents) error {
+			if err := c.job.Pace(len(documents.Raw)); err != nil {
+				return err
+			}
 			if w == nil {
 				w = c.newWorker()
 			}

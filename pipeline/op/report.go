@@ -1,6 +1,7 @@
 package op
 
 import (
+	"errors"
 	"fmt"
 	"sync"
 	"sync/atomic"
@@ -67,13 +68,16 @@ func (s *Stats) Barren() []*mapping.TriplesMap {
 	return barren
 }
 
+// ErrMemory is wrapped by the error of a run whose rows neither fit the budget nor can be spilled.
+var ErrMemory = errors.New("must fit in memory")
+
 // minHeld is what an operator that cannot spill may hold, however small the budget is.
 const minHeld = 32 << 20
 
 // hold notes the memory of an operator that cannot spill, and fails if the whole budget is too small for it.
 func (j *job) hold(account *spill.Account, bytes int64, what string) error {
-	if limit := j.budget.Limit(); !account.Set(bytes) && bytes > max(limit, minHeld) {
-		return fmt.Errorf("%s must fit in memory, but need more than %d MB, and --memory leaves %d MB for rows", what, bytes>>20, limit>>20)
+	if !account.Pin(bytes) && bytes > minHeld {
+		return fmt.Errorf("%s %w, but need more than %d MB, and --memory leaves %d MB for rows", what, ErrMemory, bytes>>20, j.budget.Limit()>>20)
 	}
 	return nil
 }

@@ -33,7 +33,11 @@ type Env struct {
 	Source             pipeline.Source
 	Threads, BatchSize int
 	// Memory bounds, in bytes, the rows that operators hold. With 0 there is no bound.
-	Memory   int64
+	Memory int64
+	// Budget, if not nil, is shared with other runs, and replaces Memory.
+	Budget *spill.Budget
+	// Pace, if not nil, is told of each batch before it is worked on. It may wait, and an error from it ends the run.
+	Pace     func(rows int) error
 	Services ServiceClient
 	Stats    *Stats
 	// OnDataError is called for one error at a time. An error from it ends the run.
@@ -78,10 +82,16 @@ func newJob(ctx context.Context, p *plan.Plan, env Env) *job {
 	if env.Stats == nil {
 		env.Stats = new(Stats)
 	}
+	if env.Budget == nil {
+		env.Budget = spill.NewBudget(env.Memory)
+	}
+	if env.Pace == nil {
+		env.Pace = func(int) error { return nil }
+	}
 	shapes := column.NewShapes()
 	return &job{
 		Env: env, Analysis: plan.NewAnalysis(), ctx: ctx, plan: p, shapes: shapes, exprs: expr.NewEnv(shapes, p.Base),
-		budget: spill.NewBudget(env.Memory), disk: new(spill.Disk), channels: map[plan.Channel]*channel{},
+		budget: env.Budget.Share(), disk: new(spill.Disk), channels: map[plan.Channel]*channel{},
 	}
 }
 
@@ -99,6 +109,7 @@ func (j *job) prepare(emit func(*column.Batch) error) error {
 }
 
 func (j *job) run() error {
+	defer j.budget.Close()
 	err := j.schedule()
 	return cmp.Or(err, j.exprs.Err(), j.disk.Close())
 }

@@ -3,6 +3,8 @@ package op
 import (
 	"errors"
 	"slices"
+
+	"github.com/quadrille-rdf/quadrille/pipeline"
 )
 
 // leaf is a source of rows for one or more consumers.
@@ -21,7 +23,8 @@ func (j *job) addLeaf(out consumer, run func() error, after ...*channel) *leaf {
 
 // schedule runs the leaves. Of those that can start, it takes the first with the fewest consumers that would have
 // to hold its rows, so the held sides of joins come before the sides that stream.
-func (j *job) schedule() error {
+func (j *job) schedule() (err error) {
+	defer pipeline.Recover(&err)
 	for pending := j.leaves; len(pending) > 0; {
 		best, fewest := -1, 0
 		for i, candidate := range pending {

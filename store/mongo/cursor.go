@@ -6,6 +6,8 @@ import (
 	"go.mongodb.org/mongo-driver/v2/bson"
 	"go.mongodb.org/mongo-driver/v2/mongo"
 	"go.mongodb.org/mongo-driver/v2/mongo/options"
+
+	"github.com/quadrille-rdf/quadrille/pipeline"
 )
 
 const (
@@ -43,8 +45,9 @@ func newCursor(source *Source, c command, limit int64) *cursor {
 	return &cursor{source: source, command: c, batch: min(limit, maxBatch)}
 }
 
-func (c *cursor) next(ctx context.Context) reply {
-	next := c.fetch(ctx)
+func (c *cursor) next(ctx context.Context) (next reply) {
+	defer pipeline.Recover(&next.err)
+	next = c.fetch(ctx)
 	c.interrupted = next.err != nil && ctx.Err() != nil
 	next.err = inCollection(c.command.Collection, next.err)
 	return next

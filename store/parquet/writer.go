@@ -16,6 +16,7 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/quadrille-rdf/quadrille/pipeline"
 	"github.com/quadrille-rdf/quadrille/pipeline/column"
 	"github.com/quadrille-rdf/quadrille/pipeline/records"
 	"github.com/quadrille-rdf/quadrille/store/internal/pool"
@@ -61,7 +62,10 @@ func (s *Sink) writeRowGroup(batches []*column.Batch) error {
 	var encoders errgroup.Group
 	encoders.SetLimit(runtime.GOMAXPROCS(0))
 	for i := range s.leaves {
-		encoders.Go(func() error { return (*chunks)[i].encode(&s.leaves[i], batches) })
+		encoders.Go(func() (err error) {
+			defer pipeline.Recover(&err)
+			return (*chunks)[i].encode(&s.leaves[i], batches)
+		})
 	}
 	if err := encoders.Wait(); err != nil {
 		return err

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/quadrille-rdf/quadrille/pipeline"
+	"github.com/quadrille-rdf/quadrille/pipeline/spill"
 	"github.com/quadrille-rdf/quadrille/store/files"
 	"github.com/quadrille-rdf/quadrille/store/output"
 	"github.com/quadrille-rdf/quadrille/translate/mapping"
@@ -21,7 +22,11 @@ import (
 
 // Job is a planned dump or query.
 type Job struct {
-	Plan   *plan.Plan
+	Plan *plan.Plan
+	// Budget and Pace are those of op.Env, for a job that runs beside others. They may be set before it runs.
+	Budget *spill.Budget
+	Pace   func(rows int) error
+
 	engine *Engine
 	// name is the stem of the job's file in a folder.
 	name   string

@@ -40,7 +40,7 @@ func (r *run) env() op.Env {
 	config := &r.engine.config
 	return op.Env{
 		Source: r.engine.Source, Threads: config.Threads, BatchSize: config.BatchSize, Memory: config.Memory,
-		Services: r.engine.services, Stats: &r.stats, OnDataError: r.onDataError,
+		Budget: r.Budget, Pace: r.Pace, Services: r.engine.services, Stats: &r.stats, OnDataError: r.onDataError,
 	}
 }
 
