@@ -49,8 +49,8 @@ func TestSpoolGivesItsRowsBackInOrder(t *testing.T) {
 			got = append(got, batch.Columns[0].Term(row))
 		}
 	}
-	if !slices.Equal(got, want) || budget.used.Load() != 0 {
-		t.Errorf("got %d rows of %d, and %d bytes are still held", len(got), len(want), budget.used.Load())
+	if !slices.Equal(got, want) || budget.Used() != 0 {
+		t.Errorf("got %d rows of %d, and %d bytes are still held", len(got), len(want), budget.Used())
 	}
 }
 
