@@ -1,6 +1,7 @@
 package pushdown
 
 import (
+	"slices"
 	"strings"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
@@ -54,6 +55,7 @@ func (v variant) families() []family {
 			families = append(families, f)
 			continue
 		}
+		families = slices.Grow(families, len(naturalTypes))
 		for _, natural := range naturalTypes {
 			f.Datatype, f.natural = natural.datatype, natural.datatype
 			families = append(families, f)
@@ -163,11 +165,11 @@ func (f family) spells(text string) demand {
 	}
 	var wanted demand
 	for _, texts := range splits {
-		split := anything
+		split := make(way, len(texts))
 		for hole, text := range texts {
-			split = split.and(holeIn(hole, f.spelling().valuesOf(text)))
+			split[hole] = new(f.spelling().valuesOf(text))
 		}
-		wanted = wanted.or(split)
+		wanted = wanted.or(demand{split})
 	}
 	return wanted
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
+	"go.mongodb.org/mongo-driver/v2/x/bsonx/bsoncore"
 
 	"github.com/quadrille-rdf/quadrille/translate/document"
 	"github.com/quadrille-rdf/quadrille/translate/mongoql"
@@ -205,9 +206,9 @@ func distinct(list []document.Value) []document.Value {
 }
 
 func arrayOf(items []document.Value) document.Value {
-	raw := make([]bson.RawValue, len(items))
-	for i, item := range items {
-		raw[i] = item.Raw()
+	array := bsoncore.NewArrayBuilder()
+	for _, item := range items {
+		array.AppendValue(bsoncore.Value{Type: bsoncore.Type(item.Type), Data: item.Data})
 	}
-	return valueOf(raw)
+	return document.Value{Type: bson.TypeArray, Data: array.Build()}
 }

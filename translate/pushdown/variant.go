@@ -41,8 +41,12 @@ func ownReferences(m *mapping.TermMap) []*mapping.Reference {
 	if m == nil || !m.Constant.IsZero() {
 		return nil
 	}
-	if m.Reference != nil {
-		return []*mapping.Reference{m.Reference}
+	if r := m.Reference; r != nil {
+		if m.Nested != nil && len(r.Path.Segments)+len(r.Embedded)+len(m.PushDowns) == 0 {
+			// The nested map reads the record itself.
+			return ownReferences(m.Nested)
+		}
+		return []*mapping.Reference{r}
 	}
 	var references []*mapping.Reference
 	for _, part := range m.Template {
