@@ -29,7 +29,7 @@ func TestRestartKeepsDataAndStopRemovesIt(t *testing.T) {
 	if count, err := collection.CountDocuments(t.Context(), bson.M{}); count != 1 {
 		t.Errorf("after a restart: %d documents, error %v", count, err)
 	}
-	client.Disconnect(t.Context())
+	_ = client.Disconnect(t.Context())
 	server.Stop()
 	if _, err := os.Stat(server.Dir()); !os.IsNotExist(err) {
 		t.Errorf("the folder is still there: %v", err)

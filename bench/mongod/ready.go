@@ -33,7 +33,7 @@ func (s *Server) awaitPrimary(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	defer client.Disconnect(ctx)
+	defer func() { _ = client.Disconnect(ctx) }()
 	admin := client.Database("admin")
 	if !s.options.Standalone {
 		if err := s.poll(ctx, func() error { return s.initiate(ctx, admin) }); err != nil {

@@ -113,7 +113,7 @@ func strictlyEqual(x, y jsValue) bool {
 		return bytes.Equal(x.data, y.data)
 	case x.kind == jsObject:
 		// MinKey and MaxKey, which have no bytes, are singletons.
-		return x.source == y.source && (len(x.data) == 0 || &x.data[0] == &y.data[0])
+		return x.source == y.source && len(x.data) == len(y.data) && (len(x.data) == 0 || &x.data[0] == &y.data[0])
 	}
 	return x.number == y.number
 }

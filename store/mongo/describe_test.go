@@ -80,7 +80,7 @@ func TestLeastPrivileges(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		t.Cleanup(func() { client.Disconnect(t.Context()) })
+		t.Cleanup(func() { _ = client.Disconnect(t.Context()) })
 		return fixture{TB: t, writable: client.Database(database)}
 	}
 	connect(server.URI(""), "admin").run(`{createUser: "root", pwd: "root", roles: ["root"]}`)

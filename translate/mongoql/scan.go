@@ -225,9 +225,10 @@ func (s *scanner) skipFunction(start int) {
 			}
 			s.at++
 			afterOperand = c == ')' || c == ']'
-			if c == '{' {
+			switch c {
+			case '{':
 				depth++
-			} else if c == '}' {
+			case '}':
 				if depth--; depth <= 0 {
 					return
 				}

@@ -29,7 +29,7 @@ type Script struct {
 	Value document.Value
 }
 
-// maxWhereSize bounds the recursion of the JavaScript parser, which has no limit of its own.
+// maxWhereSize bounds the work of parsing a script, and the depth of a compiled one.
 const maxWhereSize = 64 << 10
 
 func readWhere(v document.Value) (*Condition, error) {
