@@ -40,7 +40,11 @@ func table(t *testing.T, text string) Answer {
 	for row := range strings.SplitSeq(text, ";") {
 		records = append(records, strings.Fields(row))
 	}
-	return fromRecords(records, suite{t: t}.turtleTerm)
+	parsed, err := fromRecords(records, turtleTerm)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return parsed
 }
 
 func TestCheck(t *testing.T) {

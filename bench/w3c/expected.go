@@ -1,93 +1,51 @@
 package w3c
 
 import (
-	"encoding/csv"
-	"io"
+	"cmp"
 	"path"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/quadrille-rdf/quadrille/store/results"
 	"github.com/quadrille-rdf/quadrille/translate/rdf"
 	"github.com/quadrille-rdf/quadrille/translate/sparql"
-	"github.com/quadrille-rdf/quadrille/translate/turtle"
 )
 
+// resultFormats has the format of each extension that a table's file may have.
+var resultFormats = map[string]string{"srx": "xml", "srj": "json", "tsv": "tsv", "csv": "csv"}
+
+// AnswerFormat returns the format in which an engine is to write the answer, for Read: that of the expected one,
+// unless that is RDF.
+func (c Case) AnswerFormat() string {
+	if givesGraph(c.query.Form) {
+		return "nq"
+	}
+	return cmp.Or(resultFormats[c.Format], "json")
+}
+
+func givesGraph(form sparql.Form) bool { return form == sparql.Construct || form == sparql.Describe }
+
 func (s suite) expected(iri string, form sparql.Form) Answer {
-	switch extension := path.Ext(iri); {
-	case extension == ".srx":
-		return s.table(iri, results.ReadXML)
-	case extension == ".srj":
-		return s.table(iri, results.ReadJSON)
-	case extension == ".tsv":
-		return s.tsv(iri)
-	case extension == ".csv":
-		return s.csv(iri)
-	case form == sparql.Construct || form == sparql.Describe:
+	switch format := resultFormats[strings.TrimPrefix(path.Ext(iri), ".")]; {
+	case format != "":
+		return s.table(iri, format)
+	case givesGraph(form):
 		return Answer{Graph: s.quads(iri)}
 	default:
 		return resultSet(instanceOf(rs+"ResultSet", s.quads(iri)))
 	}
 }
 
-func (s suite) table(iri string, read func(io.Reader) (*results.Table, error)) Answer {
-	table, err := read(strings.NewReader(s.text(iri)))
+func (s suite) table(iri, format string) Answer {
+	answer, err := Read(s.text(iri), format)
 	s.check(iri, err)
-	for _, row := range table.Rows {
+	for _, row := range answer.Rows {
 		for i, term := range row {
 			if term.Kind == rdf.IRI { // the names of graphs are written relative to the file
 				row[i].Value, err = rdf.Resolve(iri, term.Value)
 				s.check(iri, err)
 			}
 		}
-	}
-	return Answer{Vars: variables(table.Vars), Rows: table.Rows, Boolean: table.Boolean}
-}
-
-func variables(names []string) (vars []sparql.Var) {
-	for _, name := range names {
-		vars = append(vars, sparql.Var(strings.TrimPrefix(name, "?")))
-	}
-	return vars
-}
-
-func (s suite) tsv(iri string) Answer {
-	var records [][]string
-	for line := range strings.Lines(s.text(iri)) {
-		records = append(records, strings.Split(strings.TrimRight(line, "\r\n"), "\t"))
-	}
-	return fromRecords(records, s.turtleTerm)
-}
-
-func (s suite) turtleTerm(field string) rdf.Term {
-	document, err := turtle.Parse("[] a "+field+" .", turtle.Options{})
-	s.check(field, err)
-	return document.Quads[0].Object
-}
-
-func (s suite) csv(iri string) Answer {
-	records, err := csv.NewReader(strings.NewReader(s.text(iri))).ReadAll()
-	s.check(iri, err)
-	return fromRecords(records, func(field string) rdf.Term {
-		if label, blank := strings.CutPrefix(field, "_:"); blank {
-			return rdf.NewBlank(label)
-		}
-		return rdf.NewString(field)
-	})
-}
-
-// fromRecords reads a header and rows, in which an empty field is unbound.
-func fromRecords(records [][]string, term func(field string) rdf.Term) Answer {
-	answer := Answer{Vars: variables(records[0])}
-	for _, record := range records[1:] {
-		row := make([]rdf.Term, len(record))
-		for i, field := range record {
-			if field != "" {
-				row[i] = term(field)
-			}
-		}
-		answer.Rows = append(answer.Rows, row)
 	}
 	return answer
 }
