@@ -1,0 +1,101 @@
+package jobs
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/quadrille-rdf/quadrille/jobs/internal/check"
+	"github.com/quadrille-rdf/quadrille/jobs/internal/engine"
+	"github.com/quadrille-rdf/quadrille/translate/mapping"
+)
+
+// Severity says how bad a [Finding] is. A greater one is worse.
+type Severity int
+
+// The severities.
+const (
+	// SeverityWarning is a doubt or a piece of advice.
+	SeverityWarning Severity = iota + 1
+	// SeverityData means that the source contradicts the mapping.
+	SeverityData
+	// SeverityMapping is a fault for which [Open] refuses the mapping.
+	SeverityMapping
+)
+
+// Finding is something that [Check] has to say about a place in a mapping.
+type Finding struct {
+	Severity Severity
+	// File and Line are zero where the finding has no such place.
+	File string
+	Line int
+	// Message may go on in indented lines. Its wording may change between versions.
+	Message string
+}
+
+// String returns "file:line: error: message", with "warning" for a warning.
+func (f Finding) String() string {
+	text := "error: " + f.Message
+	if f.Severity == SeverityWarning {
+		text = "warning: " + f.Message
+	}
+	if f.File == "" {
+		return text
+	}
+	return mapping.Place{File: f.File, Line: f.Line}.String() + ": " + text
+}
+
+// Check returns every fault in the mapping, in the order of files and lines. If the mapping can run and has a source,
+// Check also holds it against a sample of each collection, tests each xrr:uniqueRef on all its records, and proposes
+// indexes. It writes nothing. An error means that the check could not be made, not that it found something.
+func Check(ctx context.Context, config Config) ([]Finding, error) {
+	loaded, faults, err := engine.LoadMapping(config.Mappings, config.forEngine().Options)
+	if err != nil {
+		return nil, err
+	}
+	var findings []Finding
+	for _, fault := range faults {
+		findings = append(findings, findingOf(fault))
+	}
+	namesFile := func(m *mapping.TriplesMap) bool { return m.Source.Origin.File != nil }
+	if loaded == nil || config.Source == "" && !slices.ContainsFunc(loaded.TriplesMaps, namesFile) {
+		return findings, nil
+	}
+	inData, err := checkSource(ctx, config, loaded)
+	if err != nil {
+		return nil, err
+	}
+	findings = append(findings, inData...)
+	slices.SortStableFunc(findings, func(a, b Finding) int { return cmp.Or(strings.Compare(a.File, b.File), a.Line-b.Line) })
+	return findings, nil
+}
+
+func findingOf(fault mapping.Fault) Finding {
+	finding := Finding{Severity: SeverityMapping, File: fault.File, Line: fault.Line, Message: fault.Message}
+	if fault.Warning {
+		finding.Severity = SeverityWarning
+	}
+	if fault.Syntax != nil {
+		finding.Message = "column " + strings.TrimPrefix(fault.Syntax.Error(), fmt.Sprintf("%s:%d:", fault.File, fault.Line))
+	}
+	return finding
+}
+
+func checkSource(ctx context.Context, config Config, loaded *mapping.Mapping) (findings []Finding, err error) {
+	source, err := engine.OpenSource(ctx, config.Source, loaded, config.Mappings[0])
+	if err != nil {
+		return nil, cmp.Or(context.Cause(ctx), err)
+	}
+	defer source.Close(ctx) // Nothing was written, so a failure loses nothing.
+	found, err := check.Source(ctx, loaded, source, check.DefaultSample)
+	for _, f := range found {
+		severity := SeverityWarning
+		if f.Contradiction {
+			severity = SeverityData
+		}
+		findings = append(findings, Finding{Severity: severity, File: f.File, Line: f.Line, Message: f.Message})
+	}
+	return findings, err
+}
