@@ -155,7 +155,7 @@ func (c *Changes) read(ctx context.Context, wait time.Duration) (ChangeBatch, er
 			return c.release(ctx, whole, end, idle)
 		}
 		if whole > 0 {
-			// No event of another time shares the transaction's, so its time alone can say where to resume.
+			// The reply's token lies inside the transaction, so only a time can say where to resume.
 			return c.release(ctx, whole, Position{Time: end.Time}, false)
 		}
 	}
