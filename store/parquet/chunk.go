@@ -52,9 +52,10 @@ func (c *chunk) encode(leaf *leaf, batches []*column.Batch) error {
 // add takes the rows a shape at a time.
 func (c *chunk) add(terms *column.Terms) {
 	_, uniform := terms.Uniform()
-	for start, end := 0, 0; start < terms.Len(); start = end {
+	for start := 0; start < terms.Len(); {
 		shape, _ := terms.At(start)
-		if end = start + 1; uniform {
+		end := start + 1
+		if uniform {
 			end = terms.Len()
 		}
 		for ; end < terms.Len(); end++ {
@@ -63,6 +64,7 @@ func (c *chunk) add(terms *column.Terms) {
 			}
 		}
 		c.addRows(terms, shape, start, end)
+		start = end
 	}
 }
 
