@@ -63,10 +63,10 @@ const (
 )
 
 func specialDecimal(data []byte) (string, bool) {
-	switch top := data[15]; {
-	case top&0x7C == 0x7C:
+	switch top := data[15]; top & 0x7C {
+	case 0x7C:
 		return specialDouble(math.NaN())
-	case top&0x7C == 0x78:
+	case 0x78:
 		return specialDouble(math.Inf(int(int8(top))))
 	default:
 		return "", false

@@ -198,15 +198,16 @@ func (s *splitter) enter(at, step int) (int, error) {
 	return at + 1, nil
 }
 
-// lastBoundary finds, from the back and so at almost no cost, a place between two top-level objects, or 0.
+// lastBoundary finds, near the end and so at almost no cost, a place between two top-level objects, or 0.
 // It is a line that ends an object, before one that starts another: anywhere else a comma would be needed,
 // and no string holds a line break. Only a comment could deceive it.
 func lastBoundary(text []byte) int {
-	end := bytes.LastIndex(text, []byte("\n{"))
+	tail := max(len(text)-lookahead, 0)
+	end := bytes.LastIndex(text[tail:], []byte("\n{"))
 	if end < 0 {
 		return 0
 	}
-	before := bytes.TrimRight(text[:end], " \t\r\n")
+	before := bytes.TrimRight(text[:tail+end], " \t\r\n")
 	line := before[bytes.LastIndexByte(before, '\n')+1:]
 	endsObject := string(line) == "}"
 	if bytes.HasPrefix(line, []byte("{")) {

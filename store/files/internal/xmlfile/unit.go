@@ -92,9 +92,10 @@ func withoutPredicates(expression string) string {
 func cutPredicate(text string) (predicate, rest string) {
 	depth := 0
 	for i, c := range text {
-		if c == '[' {
+		switch c {
+		case '[':
 			depth++
-		} else if c == ']' {
+		case ']':
 			if depth--; depth == 0 {
 				return strings.TrimSpace(text[1:i]), text[i+1:]
 			}
