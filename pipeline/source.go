@@ -12,7 +12,7 @@ import (
 	"github.com/quadrille-rdf/quadrille/translate/plan"
 )
 
-// Request asks for the documents of an origin. But for Strict, all of it is advice: a source may return
+// Request asks for the documents of an origin. But for Strict and Range, all of it is advice: a source may return
 // more documents and more fields than asked for, never fewer, and no document twice.
 type Request struct {
 	Origin mapping.Origin
@@ -20,6 +20,8 @@ type Request struct {
 	Filter mongoql.Filter
 	// Strict holds the clauses that the engine cannot evaluate. The source applies them or fails.
 	Strict mongoql.Filter
+	// Range, if not empty, is one that the source gave as a Divider. Exactly the documents outside it are left out.
+	Range string
 	// Fields are the top-level fields that are read, besides _id. Nil means all.
 	Fields []string
 	// Limit, if positive, is about how many documents the engine will take before it stops.
@@ -60,6 +62,15 @@ type Source interface {
 	// Explain tells what Split would read: for a server, the find as it could be pasted into the shell.
 	Explain(ctx context.Context, request Request) (string, error)
 	Close(ctx context.Context) error
+}
+
+// Divider is a Source whose origins can be shared out among processes. A range is a JSON object that only the source
+// understands, and each document lies in exactly one range of a division.
+type Divider interface {
+	// Divide returns count ranges of about equal size, or none if the origin can only be read whole.
+	Divide(ctx context.Context, origin mapping.Origin, count int) ([]string, error)
+	// Range returns one range, or "", of a division that is the same for all callers while the origin is unchanged.
+	Range(ctx context.Context, origin mapping.Origin, index, count int) (string, error)
 }
 
 // Server is a Source whose descriptions are Remote.

@@ -74,7 +74,7 @@ func (c *cursor) prepare() (err error) {
 	}
 	first := c.scans[0].node
 	c.request = pipeline.Request{
-		Origin: first.Records.Origin, Filter: optimize.AnyOf(wheres), Strict: first.Records.Strict,
+		Origin: first.Records.Origin, Filter: optimize.AnyOf(wheres), Strict: first.Records.Strict, Range: first.Records.Range,
 		Fields: c.fields(), Parallelism: c.job.Threads, BatchSize: c.job.BatchSize,
 	}
 	if len(c.scans) == 1 {

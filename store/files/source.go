@@ -105,6 +105,9 @@ func (s *Source) Split(_ context.Context, request pipeline.Request) ([]pipeline.
 	if options.BatchSize <= 0 {
 		options.BatchSize = defaultBatchSize
 	}
+	if options.Share, err = in.share(request.Range); err != nil {
+		return nil, err
+	}
 	if query != nil && dependsOnOrder(query) {
 		options.Parts = 1
 	}
@@ -126,6 +129,9 @@ func (s *Source) Explain(_ context.Context, request pipeline.Request) (string, e
 		return "", err
 	}
 	steps := []string{fmt.Sprintf("read %s as %s", in.Name, in.format)}
+	if request.Range != "" {
+		steps = append(steps, "keep the chunks of "+request.Range)
+	}
 	if query := request.Origin.Derived; query != nil {
 		steps = append(steps, "run "+query.String())
 	}

@@ -17,6 +17,7 @@ import (
 	"sync/atomic"
 
 	"github.com/quadrille-rdf/quadrille/pipeline/column"
+	"github.com/quadrille-rdf/quadrille/store/nats"
 	"github.com/quadrille-rdf/quadrille/store/results"
 )
 
@@ -25,7 +26,7 @@ var ErrClosed = errors.New("the reader of the output has closed it")
 
 // Spec names an output.
 type Spec struct {
-	// Path is a file, or a folder if it ends in a separator. It is unused if Writer is set.
+	// Path is a file, or a folder if it ends in a separator, or a NATS address. It is unused if Writer is set.
 	Path   string
 	Writer io.Writer
 	// Format overrides the extension. Where neither names one, the first of Fallbacks that suits is used.
@@ -58,6 +59,8 @@ type Target struct {
 	format  *format
 	// inFolder is true if the path was made from a folder's, which may not exist yet.
 	inFolder bool
+	// subject is set for NATS. The path is then its address without credentials.
+	subject *nats.Address
 }
 
 // Resolve checks the outputs and changes nothing. Its errors are faults of usage.
@@ -92,8 +95,10 @@ func (t *Target) resolve() (err error) {
 		t.spec.Path = ""
 	case path == "":
 		return errors.New("an output has no name")
+	case nats.IsAddress(path):
+		return t.resolveSubject()
 	case isURL:
-		return fmt.Errorf("output to %s:// is not supported; name a file", scheme)
+		return fmt.Errorf("output to %s:// is not supported; name a file or a nats:// subject", scheme)
 	default:
 		t.inFolder = os.IsPathSeparator(path[len(path)-1])
 	}
@@ -164,6 +169,9 @@ func Open(ctx context.Context, targets []Target) (*Sink, error) {
 }
 
 func (t *Target) open(ctx context.Context) (branch, error) {
+	if t.subject != nil {
+		return openSubject(ctx, t)
+	}
 	if t.inFolder {
 		if err := os.MkdirAll(filepath.Dir(t.spec.Path), 0o777); err != nil {
 			return nil, err

@@ -49,7 +49,8 @@ func TestResolve(t *testing.T) {
 		{Spec{Path: "a.ttl"}, named, "output a.ttl: the mapping has named graphs, which ttl cannot hold; use nq, trig, jsonld, parquet or arrow"},
 		{Spec{Path: "a.parquet"}, Content{}, "output a.parquet: a Parquet file needs a column"},
 		{Spec{Path: "testdata"}, graphContent, "output testdata: it is a folder"},
-		{Spec{Path: "nats://user:secret@host/subject"}, graphContent, "output to nats:// is not supported"},
+		{Spec{Path: "ftp://user:secret@host/name"}, graphContent, "output to ftp:// is not supported"},
+		{Spec{Path: "nats://user:secret@host/subject", Format: "ttl"}, graphContent, "output nats://host/subject: NATS takes a graph as N-Quads"},
 		{Spec{Writer: io.Discard, Split: 5}, graphContent, "splitting needs an output that is a regular file"},
 		{Spec{Path: "a.tsv", Split: 5}, rows, "only a graph can be split"},
 	} {

@@ -121,6 +121,7 @@ func (e *estimator) scanSize(scan *plan.Scan) size {
 	if !origin.Remote && matching == all {
 		matching *= guessSelectivity(scan.Body)
 	}
+	matching /= float64(max(1, scan.Records.Ranges))
 	if scan.Records.Iterator != nil && scan.Records.Origin.File == nil {
 		all, matching = all*itemsPerArray, matching*itemsPerArray
 	}

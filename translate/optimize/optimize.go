@@ -36,7 +36,7 @@ var sequence = []rule{
 	{"count-on-server", (*optimizer).countOnServer},
 	{"push-to-source", (*optimizer).pushToSource},
 	{invertTemplates, nil},
-	{"order-joins", (*optimizer).orderJoins},
+	{orderJoins, (*optimizer).orderJoins},
 	{bindJoins, nil},
 	{"push-filters", (*optimizer).pushFilters},
 	{"push-limits", (*optimizer).pushLimits},
@@ -63,13 +63,30 @@ type optimizer struct {
 	err error
 }
 
+// orderJoins is the first rule that asks for estimates.
+const orderJoins = "order-joins"
+
+// Cut returns the piece of a plan that one process is to run. It is given the plan as it was unfolded, and as it stands
+// before any estimate is asked for: estimates come from samples, so no two processes would agree on a later one.
+type Cut func(unfolded, settled *plan.Plan) (*plan.Plan, error)
+
 // Plan returns a plan with the same answers as p that is cheaper to run.
 func Plan(p *plan.Plan, catalog plan.Catalog, disabled []string) (*plan.Plan, error) {
+	return Piece(p, catalog, disabled, nil)
+}
+
+// Piece is Plan for what a cut, which may be nil, keeps.
+func Piece(p *plan.Plan, catalog plan.Catalog, disabled []string, cut Cut) (_ *plan.Plan, err error) {
 	o := &optimizer{
 		Analysis: plan.NewAnalysis(), plan: plan.Copy(p), catalog: catalog, disabled: disabled,
 		origins: map[mapping.Origin]*origin{},
 	}
 	for _, rule := range sequence {
+		if rule.name == orderJoins && cut != nil {
+			if o.plan, err = cut(p, o.plan); err != nil {
+				return nil, err
+			}
+		}
 		if rule.apply == nil || !o.enabled(rule.name) {
 			continue
 		}

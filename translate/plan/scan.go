@@ -17,6 +17,9 @@ type Records struct {
 	PushDowns []mapping.PushDown
 	// Documents is the same for all Records that one cursor can serve.
 	Documents string
+	// Range, if not empty, keeps one of so many Ranges of the origin's documents, in the source's own notation.
+	Range  string
+	Ranges int
 }
 
 // Scan evaluates Body for each record on its own, and gives all the rows.

@@ -19,6 +19,8 @@ type Options struct {
 	Catalog plan.Catalog
 	// Disabled names optimizer rules that must not run. It changes speed, never answers.
 	Disabled []string
+	// Cut is nil for the whole plan.
+	Cut optimize.Cut
 }
 
 // New normalizes the mapping once, for all plans.
@@ -32,7 +34,7 @@ func (p *Planner) HasNamedGraphs() bool { return p.rules.HasNamedGraphs() }
 
 // Dump plans the whole graph.
 func (p *Planner) Dump(options Options) (*plan.Plan, error) {
-	return optimize.Plan(p.rules.Dump(), options.Catalog, options.Disabled)
+	return optimize.Piece(p.rules.Dump(), options.Catalog, options.Disabled, options.Cut)
 }
 
 // Query plans a query.
@@ -41,5 +43,5 @@ func (p *Planner) Query(query *sparql.Query, options Options) (*plan.Plan, error
 	if err != nil {
 		return nil, err
 	}
-	return optimize.Plan(unfolded, options.Catalog, options.Disabled)
+	return optimize.Piece(unfolded, options.Catalog, options.Disabled, options.Cut)
 }

@@ -21,33 +21,54 @@ const (
 
 // Selective reports whether indexes that lead with some of the dotted paths serve the filter by equality or a range.
 func Selective(filter mongoql.Filter, indexed []string) bool {
-	return slices.ContainsFunc(filter, func(clause mongoql.Clause) bool {
-		condition, err := clause.Condition()
-		return err == nil && serviceOf(condition, nil, indexed) == byValue
-	})
+	served, _ := Lookup(filter, indexed)
+	return served != nil
 }
 
-func serviceOf(c *mongoql.Condition, parent, indexed []string) service {
+// Lookup returns the clause that such indexes serve with the fewest equalities, and how many those are.
+// Failing that, it returns one that they serve with a range, and 0. Failing that too, it returns no filter.
+func Lookup(filter mongoql.Filter, indexed []string) (best mongoql.Filter, equalities int) {
+	for _, clause := range filter {
+		condition, err := clause.Condition()
+		if err != nil {
+			continue
+		}
+		if served, count := serviceOf(condition, nil, indexed); served == byValue && (equalities == 0 || count > 0 && count < equalities) {
+			best, equalities = mongoql.Filter{clause}, count
+		}
+	}
+	return best, equalities
+}
+
+func serviceOf(c *mongoql.Condition, parent, indexed []string) (best service, equalities int) {
 	path := slices.Concat(parent, c.Path)
 	switch c.Op {
-	case mongoql.OpAnd, mongoql.OpOr, mongoql.OpElemMatch, mongoql.OpElemValue:
-		if len(c.Children) == 0 && c.Op == mongoql.OpOr {
-			return byValue
+	case mongoql.OpOr:
+		if len(c.Children) == 0 {
+			return byValue, 0
 		}
-		best := unserved
 		for _, child := range c.Children {
-			served := serviceOf(child, path, indexed)
-			if served == unserved && c.Op == mongoql.OpOr {
-				return unserved
+			served, count := serviceOf(child, path, indexed)
+			if served == unserved {
+				return unserved, 0
 			}
-			best = max(best, served)
+			best, equalities = max(best, served), equalities+count
 		}
-		return best
+		return best, equalities
+	case mongoql.OpAnd, mongoql.OpElemMatch, mongoql.OpElemValue:
+		for _, child := range c.Children {
+			if served, count := serviceOf(child, path, indexed); served > best {
+				best, equalities = served, count
+			}
+		}
+		return best, equalities
+	case mongoql.OpIn:
+		equalities = len(c.Values)
 	}
 	if !slices.Contains(indexed, strings.Join(path, ".")) {
-		return unserved
+		return unserved, 0
 	}
-	return serviceOfLeaf(c)
+	return serviceOfLeaf(c), equalities
 }
 
 func serviceOfLeaf(c *mongoql.Condition) service {

@@ -45,8 +45,14 @@ type Reader struct {
 // Parser adds the documents that a chunk's spans hold.
 type Parser func(chunk *Chunk) error
 
-// Options says how a file is shared out. Each is at least 1.
-type Options struct{ Parts, BatchSize, ChunkSize int }
+// Options says how a file is shared out. Each number is at least 1.
+type Options struct {
+	Parts, BatchSize, ChunkSize int
+	Share                       Share
+}
+
+// Share keeps, of every Count chunks, the one at Index. The zero value keeps all.
+type Share struct{ Index, Count int }
 
 type scan struct {
 	file    *File
@@ -136,7 +142,10 @@ func (s *scan) advance(chunk *Chunk, parse *Parser) error {
 	if err != nil {
 		return err
 	}
-	if len(chunk.Spans) > 0 {
+	share := s.options.Share
+	wanted := share.Count == 0 || number%share.Count == share.Index
+	// The documents of an unwanted chunk must still be counted if the later ones have numbers.
+	if len(chunk.Spans) > 0 && (wanted || s.file.Numbered || s.file.Numbering == Ordinals) {
 		if *parse == nil {
 			*parse = s.reader.NewParser()
 		}
@@ -144,7 +153,10 @@ func (s *scan) advance(chunk *Chunk, parse *Parser) error {
 			chunk.fault = err
 		}
 	}
-	return s.settle(chunk, number)
+	if err = s.settle(chunk, number); !wanted {
+		chunk.reset()
+	}
+	return err
 }
 
 func (s *scan) take(chunk *Chunk) (number int, err error) {
