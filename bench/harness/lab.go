@@ -21,6 +21,8 @@ type lab struct {
 	dir, measurer string
 	server        *mongod.Server
 	client        *mongo.Client
+	// cleanups stop what the suites have started.
+	cleanups []func()
 }
 
 func openLab(ctx context.Context, options Options) (*lab, error) {
@@ -52,6 +54,9 @@ func Build(ctx context.Context, command, dir string) (string, error) {
 }
 
 func (l *lab) close() {
+	for _, cleanup := range l.cleanups {
+		cleanup()
+	}
 	if l.client != nil {
 		_ = l.client.Disconnect(context.Background())
 	}

@@ -72,11 +72,13 @@ obtain() {
 			provide "bin/$program" "$program" "$(cat bench/tools/mongo-tools.sh)" bench/tools/mongo-tools.sh || return
 		done
 		;;
+	chromium) bench/tools/chromium.sh ;;
+	comunica) provide bin/comunica-sparql comunica-sparql "$(cat bench/tools/comunica.sh)" bench/tools/comunica.sh ;;
 	venv) provide_venv bench/requirements.txt ;;
 	lint-venv) provide_venv bench/requirements-lint.txt ;;
 	golangci-lint) provide bin/golangci-lint golangci-lint "$golangci_lint $(go env GOVERSION)" install_golangci_lint ;;
 	*)
-		echo "unknown tool $tool: use mongod, mongo-tools, venv, lint-venv or golangci-lint" >&2
+		echo "unknown tool $tool: use mongod, mongo-tools, chromium, comunica, venv, lint-venv or golangci-lint" >&2
 		return 2
 		;;
 	esac
