@@ -37,7 +37,9 @@ type Config struct {
 
 	// Threads is the number of workers of each job. Zero means one for each core.
 	Threads int
-	// Memory bounds, in bytes, what each job holds for joins, sorts and groups. Zero means no bound.
+	// Memory is the size, in bytes, that a process which runs one job should stay within. Joins, sorts, groups and
+	// the removal of duplicates spill to the temporary folder to keep to it. Zero means [DefaultMemory]. For a hard
+	// bound, give runtime/debug.SetMemoryLimit a little less.
 	Memory int64
 	// Strict makes the first data error fail the job. Otherwise its term is skipped, and it is counted.
 	Strict bool

@@ -44,7 +44,7 @@ func (a *app) addGraphFlags(command *cobra.Command) {
 func (a *app) addJobFlags(command *cobra.Command) {
 	a.addGraphFlags(command)
 	flags := command.Flags()
-	flags.Var((*byteSize)(&a.config.Memory), "memory", "bound on what joins, sorts and groups hold, such as 2GiB")
+	flags.Var((*byteSize)(&a.config.Memory), "memory", "keep the process within `SIZE`, such as 2GiB (default: half the machine's)")
 	flags.IntVar(&a.config.Threads, "threads", 0, "use `N` workers (default: one for each core)")
 	flags.BoolVar(&a.config.Strict, "strict", false, "fail on the first data error, instead of skipping its term")
 }
@@ -64,6 +64,7 @@ func (a *app) withGraph(ctx context.Context, work func(context.Context, *jobs.Gr
 	}
 	ctx, cancel := a.withTimeout(ctx)
 	defer cancel()
+	boundMemory(a.config.Memory)
 	a.config.OnWarning = func(warning jobs.Warning) { a.console.warn(warning.Message) }
 	if a.console.terminal {
 		a.config.OnProgress = a.console.showProgress

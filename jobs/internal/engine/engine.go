@@ -4,6 +4,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -85,6 +86,7 @@ func Open(ctx context.Context, config Config) (*Engine, error) {
 	if err := config.check(); err != nil {
 		return nil, Invalid(err)
 	}
+	config.Memory = cmp.Or(config.Memory, MachineMemory())
 	e := &Engine{config: config, services: remote.New(config.AllowedServices)}
 	if err := e.loadMapping(); err != nil {
 		return nil, err
