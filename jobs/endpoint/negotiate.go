@@ -58,10 +58,16 @@ func negotiate(isGraph bool, name string, header http.Header) (offer, error) {
 			best, highest = candidate, r
 		}
 	}
-	if highest.weight == 0 {
-		return best, notAcceptable(offers)
+	switch {
+	case highest.weight > 0:
+		return best, nil
+	// Clients such as rdflib ask for one type of result whatever the query, and read the Content-Type.
+	case isGraph && rate(ranges, "application/sparql-results+json").weight > 0:
+		return negotiate(isGraph, "jsonld", header)
+	case isGraph && rate(ranges, "application/sparql-results+xml").weight > 0:
+		return negotiate(isGraph, "rdfxml", header)
 	}
-	return best, nil
+	return best, notAcceptable(offers)
 }
 
 func notAcceptable(offers []offer) error {
