@@ -28,16 +28,16 @@ func (o *optimizer) eliminateSelfJoins(root plan.Node) plan.Node {
 func (o *optimizer) mergeJoin(join *plan.Join) plan.Node {
 	inputs := slices.Clone(join.Inputs)
 	for i := 0; i < len(inputs); i++ {
-		for j := 0; j < len(inputs); j++ {
-			a, isScan := inputs[i].(*plan.Scan)
-			b, isAlsoScan := inputs[j].(*plan.Scan)
-			if i >= j || !isScan || !isAlsoScan || !o.joinedOnKey(a, b) {
+		for j := i + 1; j < len(inputs); j++ {
+			a, isScan := inputs[min(i, j)].(*plan.Scan)
+			b, isAlsoScan := inputs[max(i, j)].(*plan.Scan)
+			if i == j || !isScan || !isAlsoScan || !o.joinedOnKey(a, b) {
 				continue
 			}
-			inputs[i] = plan.WithInputs(a, plan.NewJoin(a.Body, b.Body))
-			inputs = slices.Delete(inputs, j, j+1)
+			inputs[min(i, j)] = plan.WithInputs(a, plan.NewJoin(a.Body, b.Body))
+			inputs = slices.Delete(inputs, max(i, j), max(i, j)+1)
 			// The larger scan may now meet one that was passed over.
-			i, j = 0, 0
+			i, j = min(i, j), -1
 		}
 	}
 	if len(inputs) == len(join.Inputs) {

@@ -42,7 +42,7 @@ func (o *optimizer) flattenJoin(join *plan.Join) plan.Node {
 		}
 		others := slices.Delete(slices.Clone(join.Inputs), i, i+1)
 		used := plan.Merge(o.Of(optional.Right).Vars, plan.ExprVars(optional.Condition)...)
-		if plan.Within(plan.Common(used, o.Of(&plan.Join{Inputs: others}).Vars), o.Of(optional.Left).Certain) {
+		if !slices.ContainsFunc(others, func(other plan.Node) bool { return len(o.shown(optional.Left, other, used)) < len(used) }) {
 			return plan.WithInputs(optional, o.flattenJoin(&plan.Join{Inputs: slices.Insert(others, i, optional.Left)}), optional.Right)
 		}
 	}

@@ -42,14 +42,21 @@ func (catalog) Estimate(origin mapping.Origin, filter mongoql.Filter) (int64, er
 	return descriptions[origin.Collection].Documents, nil
 }
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
 }
 
-func unfolded(t *testing.T, text string) *plan.Plan {
+func unfolded(t testing.TB, text string) *plan.Plan {
+	t.Helper()
+	p, err := unfoldText(t, text)
+	must(t, err)
+	return p
+}
+
+func unfoldText(t testing.TB, text string) (*plan.Plan, error) {
 	t.Helper()
 	turtle, err := os.ReadFile("testdata/mapping.ttl")
 	must(t, err)
@@ -59,12 +66,10 @@ func unfolded(t *testing.T, text string) *plan.Plan {
 	}
 	query, err := sparql.Parse(text, sparql.Options{Prefixes: loaded.Prefixes})
 	must(t, err)
-	p, err := unfold.Normalize(loaded).Query(query)
-	must(t, err)
-	return p
+	return unfold.Normalize(loaded).Query(query)
 }
 
-func optimized(t *testing.T, p *plan.Plan, rules []string) *plan.Plan {
+func optimized(t testing.TB, p *plan.Plan, rules []string) *plan.Plan {
 	result, err := optimize.Plan(p, catalog{}, plan.Keep(optimize.Rules(), func(rule string) bool { return !slices.Contains(rules, rule) }))
 	must(t, err)
 	return result

@@ -27,14 +27,14 @@ func (o *optimizer) propagateConstants(root plan.Node) plan.Node {
 		}
 		return mapIndexed(node, func(target int, input plan.Node) plan.Node {
 			for _, v := range o.Of(input).Certain {
-				if o.fixedTerms(input, v) != nil {
-					continue
-				}
-				for source := range sources {
-					if terms := o.fixedTerms(inputs[source], v); terms != nil && source != target {
-						input = plan.NewFilter(input, plan.OneOf(v, terms...))
-						break
+				var terms []rdf.Term
+				for source := 0; source < sources && terms == nil; source++ {
+					if source != target {
+						terms = o.fixedTerms(inputs[source], v)
 					}
+				}
+				if terms != nil && o.fixedTerms(input, v) == nil {
+					input = plan.NewFilter(input, plan.OneOf(v, terms...))
 				}
 			}
 			return input

@@ -13,18 +13,26 @@ type Facts struct {
 	Vars, Certain []Var
 	// Forms covers the terms that each of Vars can take.
 	Forms map[Var][]*Form
+	// always has a key for each of Vars.
+	always map[Var]bool
 }
 
 // Binds reports whether the variable may be bound.
-func (f *Facts) Binds(v Var) bool { return slices.Contains(f.Vars, v) }
+func (f *Facts) Binds(v Var) bool {
+	_, binds := f.always[v]
+	return binds
+}
 
 // Always reports whether the variable is bound in every row.
-func (f *Facts) Always(v Var) bool { return slices.Contains(f.Certain, v) }
+func (f *Facts) Always(v Var) bool { return f.always[v] }
 
 func (f *Facts) add(v Var, certain bool, forms ...*Form) {
-	f.Vars = Merge(f.Vars, v)
-	if certain {
-		f.Certain = Merge(f.Certain, v)
+	always, binds := f.always[v]
+	if !binds {
+		f.Vars = append(f.Vars, v)
+	}
+	if f.always[v] = always || certain; certain && !always {
+		f.Certain = append(f.Certain, v)
 	}
 	if known := f.Forms[v]; known != nil {
 		forms = Merge(known, forms...)
@@ -73,7 +81,9 @@ func (a *Analysis) derive(node Node) *Facts {
 	case *Scan, *Filter, *Distinct, *Order, *Slice, *Minus, *Credit:
 		return a.Of(*node.inputs()[0])
 	}
-	facts := &Facts{Forms: map[Var][]*Form{}}
+	facts := &Facts{Forms: map[Var][]*Form{}, always: map[Var]bool{}}
+	// Callers append to these lists, which must then not share spare room.
+	defer func() { facts.Vars, facts.Certain = slices.Clip(facts.Vars), slices.Clip(facts.Certain) }()
 	switch n := node.(type) {
 	case *Union:
 		a.deriveUnion(n, facts)
@@ -107,7 +117,7 @@ func (a *Analysis) deriveAdded(node Node, input, facts *Facts) {
 	switch n := node.(type) {
 	case *LeftJoin:
 		right := a.Of(n.Right)
-		facts.include(right, Without(right.Vars, input.Certain...), false)
+		facts.include(right, Keep(right.Vars, func(v Var) bool { return !input.Always(v) }), false)
 	case *Exists:
 		facts.add(n.Mark, true, booleanForm)
 	case *Number:
@@ -138,9 +148,9 @@ func (a *Analysis) deriveUnion(union *Union, facts *Facts) {
 		branch := a.Of(input)
 		facts.include(branch, branch.Vars, false)
 	}
-	facts.Certain = Keep(facts.Vars, func(v Var) bool {
-		return !slices.ContainsFunc(union.Inputs, func(input Node) bool { return !a.Of(input).Always(v) })
-	})
+	for _, v := range facts.Vars {
+		facts.add(v, !slices.ContainsFunc(union.Inputs, func(input Node) bool { return !a.Of(input).Always(v) }))
+	}
 }
 
 // deriveJoin gives a variable the forms of an input that always binds it: of several, the narrowest.

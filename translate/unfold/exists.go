@@ -15,7 +15,8 @@ import (
 // distinct outer rows are numbered and joined to every leaf of the pattern. One evaluation then does all the
 // substitutions at once, and the numbers that come out are those of the rows for which the pattern matches.
 type seed struct {
-	rows plan.Node
+	rows   plan.Node
+	number plan.Var
 	// vars are the substituted variables; those in constants are bound in every outer row.
 	vars, constants []plan.Var
 	// witnesses maps each variable of rows to one that is bound exactly where it was substituted.
@@ -69,7 +70,7 @@ func (u *unfolder) exists(input plan.Node, pattern sparql.Pattern, s scope) *pla
 		return exists
 	}
 	published, rows := u.publishRows(input, outer, s)
-	s.seed = &seed{rows: rows, vars: outer, constants: plan.Common(outer, rows.Certain), witnesses: map[plan.Var]plan.Var{}}
+	s.seed = &seed{rows: rows, number: published.Number, vars: outer, constants: plan.Common(outer, rows.Certain), witnesses: map[plan.Var]plan.Var{}}
 	copies := map[plan.Var]plan.Var{}
 	for _, v := range rows.Vars {
 		if s.seed.witnesses[v] = v; !slices.Contains(rows.Certain, v) {

@@ -37,8 +37,25 @@ func (u *unfolder) group(p *sparql.Group, input plan.Node, s scope) plan.Node {
 	if len(p.Keys) > 0 || s.graph.Var == "" {
 		return group
 	}
-	// Without keys, a graph in which nothing matches still has its one group.
-	matched := &plan.Project{Input: u.perGraph(u.pattern(p.Input, s), s), Vars: s.graphVars()}
-	unmatched := &plan.Minus{Left: u.graphs(s), Right: matched}
-	return plan.NewUnion(group, plan.NewJoin(unmatched, &plan.Group{Input: plan.Empty(), Aggregates: group.Aggregates}))
+	return u.oneGroupPerGraph(group, s)
+}
+
+// oneGroupPerGraph adds the group that a graph has even if nothing matches in it, where the query names no keys.
+func (u *unfolder) oneGroupPerGraph(group *plan.Group, s scope) plan.Node {
+	renamed := func(role string) []sparql.Aggregate {
+		aggregates := slices.Clone(group.Aggregates)
+		for i := range aggregates {
+			aggregates[i].Var = u.fresh(role)
+		}
+		return aggregates
+	}
+	rows := sparql.Aggregate{Var: u.fresh("rows"), Func: "COUNT"}
+	matched := &plan.Group{Input: group.Input, Keys: group.Keys, Aggregates: append(renamed("matched"), rows)}
+	unmatched := &plan.Group{Input: plan.Empty(), Aggregates: renamed("unmatched")}
+	node := plan.NewJoin(&plan.LeftJoin{Left: u.graphs(s), Right: matched}, unmatched)
+	for i, aggregate := range group.Aggregates {
+		value := sparql.NewCall("IF", sparql.NewCall("BOUND", rows.Var), matched.Aggregates[i].Var, unmatched.Aggregates[i].Var)
+		node = &plan.Extend{Input: node, Var: aggregate.Var, Expr: value}
+	}
+	return node
 }

@@ -32,7 +32,7 @@ func (u *unfolder) basic(p *sparql.BGP, s scope) plan.Node {
 		b.addPath(path.Subject, path.Path, path.Object)
 	}
 	node := plan.NewJoin(b.parts...)
-	for len(b.closures) > 0 {
+	for len(b.closures) > 0 && b.err == nil {
 		next := max(0, slices.IndexFunc(b.closures, func(c sparql.PathPattern) bool {
 			return b.known(node, c.Subject) || b.known(node, c.Object)
 		}))
@@ -43,6 +43,10 @@ func (u *unfolder) basic(p *sparql.BGP, s scope) plan.Node {
 }
 
 func (b *basicPattern) addTriple(triple sparql.TriplePattern) {
+	if !b.widen() {
+		b.parts = append(b.parts, plan.Empty())
+		return
+	}
 	b.parts = append(b.parts, b.triple(triple, b.scope))
 	b.starts = plan.Merge(b.starts, triple.Subject.Var, triple.Object.Var)
 }
@@ -66,11 +70,7 @@ func (b *basicPattern) addPath(from sparql.Node, path *sparql.Path, to sparql.No
 		if !hasClosure(path) {
 			inner = inner.unseeded()
 		}
-		branches := make([]plan.Node, len(path.Parts))
-		for i, part := range path.Parts {
-			branches[i] = b.path(from, part, to, inner)
-		}
-		b.parts = append(b.parts, plan.NewUnion(branches...))
+		b.parts = append(b.parts, union(b.unfolder, path.Parts, func(part *sparql.Path) plan.Node { return b.path(from, part, to, inner) }))
 	case sparql.Negated:
 		link := b.fresh("predicate")
 		excluded := make([]rdf.Term, len(path.IRIs))
@@ -129,9 +129,9 @@ func (b *basicPattern) close(node plan.Node, closure sparql.PathPattern) plan.No
 		reach.Start = b.fresh("start")
 		rest, node = node, single(reach.Start, start.Term)
 	case !b.known(node, start):
-		rest, node = node, b.origins(start.Var, step, reach.Reflexive)
+		rest, node = node, b.origins(start.Var, step, end, reach.Reflexive)
 	case reach.Reflexive && !slices.Contains(b.starts, start.Var):
-		node = plan.NewJoin(node, b.nodes(start.Var, inner))
+		node = plan.NewJoin(node, b.selfMatching(start.Var, end))
 	}
 	if end.Var == "" || b.Of(node).Binds(end.Var) {
 		reach.End = b.fresh("end")
@@ -150,12 +150,36 @@ func (b *basicPattern) close(node plan.Node, closure sparql.PathPattern) plan.No
 }
 
 // origins returns the terms from which a closure with two open ends can start.
-func (b *basicPattern) origins(v plan.Var, step *sparql.Path, reflexive bool) plan.Node {
+func (b *basicPattern) origins(v plan.Var, step *sparql.Path, end sparql.Node, reflexive bool) plan.Node {
 	inner := b.scope.unseeded()
-	if reflexive {
+	switch {
+	case reflexive:
+		return b.selfMatching(v, end)
+	case hasClosure(step):
+		// Unfolding the step a second time would double the plan with each level of nesting.
 		return b.nodes(v, inner)
+	default:
+		return distinctOn(b.perGraph(b.path(variable(v), step, variable(b.fresh("next")), inner), inner), plan.Merge(inner.graphVars(), v)...)
 	}
-	return distinctOn(b.perGraph(b.path(variable(v), step, variable(b.fresh("next")), inner), inner), plan.Merge(inner.graphVars(), v)...)
+}
+
+// selfMatching returns the terms that a path of length zero from start to end matches: the nodes of the graph and,
+// for the outer rows of an EXISTS that bind one of the two, that term.
+func (b *basicPattern) selfMatching(start plan.Var, end sparql.Node) plan.Node {
+	inner, seed := b.scope.unseeded(), b.scope.seed
+	nodes := b.nodes(start, inner)
+	if seed == nil {
+		return nodes
+	}
+	var substituted []plan.Node
+	for _, v := range plan.Common(seed.vars, []plan.Var{start, end.Var}) {
+		bound := plan.NewFilter(seed.rows, sparql.NewCall("BOUND", seed.witnesses[v]))
+		substituted = append(substituted, b.perGraph(b.agree(bound, start, seed.witnesses[v]), inner))
+	}
+	if substituted == nil {
+		return nodes
+	}
+	return distinctOn(plan.NewUnion(append(substituted, plan.NewJoin(seed.rows, nodes))...), plan.Merge(inner.graphVars(), seed.number, start)...)
 }
 
 // matchesEmpty reports whether the path leads from a term to itself even if the graph does not hold the term.

@@ -44,11 +44,7 @@ func (u *unfolder) pattern(pattern sparql.Pattern, s scope) plan.Node {
 	case *sparql.Minus:
 		return u.minus(p, s)
 	case *sparql.Union:
-		branches := make([]plan.Node, len(p.Branches))
-		for i, branch := range p.Branches {
-			branches[i] = u.pattern(branch, s)
-		}
-		return plan.NewUnion(branches...)
+		return union(u, p.Branches, func(branch sparql.Pattern) plan.Node { return u.pattern(branch, s) })
 	case *sparql.Filter:
 		return u.filter(u.pattern(p.Input, s), p.Condition, s)
 	case *sparql.Extend:
@@ -56,8 +52,10 @@ func (u *unfolder) pattern(pattern sparql.Pattern, s scope) plan.Node {
 	case *sparql.Graph:
 		return u.graph(p, s)
 	case *sparql.Values:
+		u.widen()
 		return s.seeded(&plan.Values{Vars: p.Vars, Rows: p.Rows})
 	case *sparql.Service:
+		u.widen()
 		return s.seeded(u.service(p, s))
 	default:
 		return s.seeded(u.modifier(pattern, s.unseeded()))
@@ -70,6 +68,14 @@ func (u *unfolder) perGraph(node plan.Node, s scope) plan.Node {
 		return node
 	}
 	return plan.NewJoin(node, u.graphs(s))
+}
+
+// evaluatedApart gives each graph rows of its own if the expression may give another result each time.
+func (u *unfolder) evaluatedApart(input plan.Node, e sparql.Expr, s scope) plan.Node {
+	if plan.Volatile(e) {
+		return u.perGraph(input, s)
+	}
+	return input
 }
 
 func (u *unfolder) join(p *sparql.Join, s scope) plan.Node {
@@ -107,6 +113,7 @@ func (u *unfolder) minus(p *sparql.Minus, s scope) plan.Node {
 func (u *unfolder) filter(input plan.Node, condition sparql.Expr, s scope) plan.Node {
 	// Plain conditions come first, so that EXISTS sees fewer rows.
 	conjuncts := plan.Conjuncts(condition)
+	input = u.evaluatedApart(input, condition, s)
 	input = plan.NewFilter(input, plan.Keep(conjuncts, func(e sparql.Expr) bool { return !hasExists(e) })...)
 	for _, conjunct := range plan.Keep(conjuncts, hasExists) {
 		input, conjunct = u.expression(input, conjunct, s)
@@ -124,12 +131,13 @@ func (u *unfolder) extend(last *sparql.Extend, s scope) plan.Node {
 	}
 	node, solution := u.pattern(below, s), u.fresh("solution")
 	for i := len(chain) - 1; i >= 0; i-- {
+		node = u.evaluatedApart(node, chain[i].Expr, s)
 		value := mapCalls(chain[i].Expr, func(call *sparql.Call) sparql.Expr {
 			if call.Name != "BNODE" || len(call.Args) != 1 {
 				return call
 			}
 			if !u.Of(node).Binds(solution) {
-				node = &plan.Number{Input: u.perGraph(node, s), Var: solution}
+				node = &plan.Number{Input: node, Var: solution}
 			}
 			return sparql.NewCall(call.Name, call.Args[0], solution)
 		})

@@ -13,6 +13,7 @@ type unfolder struct {
 	rules    *Rules
 	query    *sparql.Query
 	names    int
+	width    int
 	channels plan.Channel
 	err      error
 }
@@ -49,8 +50,11 @@ func (r *Rules) Query(query *sparql.Query) (*plan.Plan, error) {
 	case sparql.Describe:
 		root = u.describe(root, query.Described)
 	}
+	if u.err != nil {
+		return nil, u.err
+	}
 	result.Root = plan.Rewrite(root, plan.Simplify)
-	return result, u.err
+	return result, nil
 }
 
 // describe returns the triples whose subject is a described resource, or a blank node that those lead to.
