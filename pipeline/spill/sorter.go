@@ -18,14 +18,14 @@ type Sorter struct {
 	top int
 
 	mutex   sync.Mutex
-	records [][]byte
+	records []entry
 	bytes   int64
 	bound   []byte
 	runs    []*run
 }
 
-// recordOverhead is the memory of a record's slice header, with room for the list's growth.
-const recordOverhead = 32
+// recordOverhead is the memory of a record's entry, with room for the list's growth.
+const recordOverhead = 48
 
 // NewSorter returns an empty sorter. With a positive top, it keeps little more than the top least records.
 func NewSorter(disk *Disk, account *Account, threads, top int) *Sorter {
@@ -45,7 +45,7 @@ func (s *Sorter) Add(data []byte, ends []int) error {
 	defer s.mutex.Unlock()
 	start := 0
 	for _, end := range ends {
-		s.records, start = append(s.records, data[start:end]), end
+		s.records, start = append(s.records, entry{record: data[start:end]}), end
 	}
 	s.bytes += int64(cap(data) + recordOverhead*len(ends))
 	if s.top > 0 && len(s.records)/2 >= s.top {
@@ -58,13 +58,13 @@ func (s *Sorter) Add(data []byte, ends []int) error {
 }
 
 func (s *Sorter) keepTop() {
-	slices.SortFunc(s.records, bytes.Compare)
+	sortEntries(s.records, 0)
 	s.records, s.bytes = slices.Clone(s.records[:s.top]), 0
-	for i, record := range s.records {
-		s.records[i] = bytes.Clone(record)
-		s.bytes += int64(len(record) + recordOverhead)
+	for i, e := range s.records {
+		s.records[i].record = bytes.Clone(e.record)
+		s.bytes += int64(len(e.record) + recordOverhead)
 	}
-	s.bound = s.records[s.top-1]
+	s.bound = s.records[s.top-1].record
 }
 
 // sortedRuns sorts the records in memory as one run for each thread.
@@ -73,7 +73,7 @@ func (s *Sorter) sortedRuns() []*run {
 	var sorting sync.WaitGroup
 	for part := range slices.Chunk(s.records, max(len(s.records)/s.threads+1, 4096)) {
 		runs = append(runs, &run{records: part})
-		sorting.Go(func() { slices.SortFunc(part, bytes.Compare) })
+		sorting.Go(func() { sortEntries(part, 0) })
 	}
 	sorting.Wait()
 	s.records, s.bytes = nil, 0
@@ -114,7 +114,7 @@ func (s *Sorter) Each(visit func(record []byte) error) error {
 // run is a sorted sequence of records, in memory or in pages on disk.
 type run struct {
 	head    []byte
-	records [][]byte
+	records []entry
 
 	disk         *Disk
 	pages        []extent
@@ -124,7 +124,7 @@ type run struct {
 // advance moves head to the next record, and reports whether there is one.
 func (r *run) advance() (found bool, err error) {
 	if len(r.records) > 0 {
-		r.head, r.records = r.records[0], r.records[1:]
+		r.head, r.records = r.records[0].record, r.records[1:]
 		return true, nil
 	}
 	if len(r.rest) == 0 {
