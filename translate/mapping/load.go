@@ -59,11 +59,13 @@ type loader struct {
 	// reported keeps a node that many triples maps share from giving its fault many times.
 	reported map[Fault]bool
 	// faulty holds the names of the triples maps that have a fault other than a warning.
-	faulty  map[string]bool
-	scopes  map[*node]*scope
-	files   map[string]*File
-	paths   func(string) (*jsonpath.Path, error)
-	queries func(string) (*mongoql.Query, error)
+	faulty map[string]bool
+	scopes map[*node]*scope
+	files  map[string]*File
+	// databases becomes Mapping.Databases.
+	databases map[string]string
+	paths     func(string) (*jsonpath.Path, error)
+	queries   func(string) (*mongoql.Query, error)
 }
 
 // Load reads the files as one mapping. It returns every fault, in the order of files and lines.
@@ -71,12 +73,13 @@ type loader struct {
 func Load(files []Input, options Options) (*Mapping, []Fault) {
 	l := &loader{
 		options: options, reported: map[Fault]bool{}, faulty: map[string]bool{}, scopes: map[*node]*scope{},
-		files: map[string]*File{}, paths: memoized(jsonpath.ParseLenient), queries: memoized(mongoql.Parse),
+		files: map[string]*File{}, databases: map[string]string{},
+		paths: memoized(jsonpath.ParseLenient), queries: memoized(mongoql.Parse),
 	}
 	if options.Base != "" && !rdf.ValidIRI(options.Base) {
 		l.report("", Fault{Message: fmt.Sprintf("the base %q is not a valid absolute IRI", options.Base)})
 	}
-	result := &Mapping{Prefixes: map[string]string{}}
+	result := &Mapping{Prefixes: map[string]string{}, Databases: l.databases}
 	if documents, ok := l.parse(files, result.Prefixes); ok {
 		result.TriplesMaps = l.triplesMaps(newGraph(documents))
 	}

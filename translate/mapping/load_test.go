@@ -66,7 +66,6 @@ func TestEveryFaultAtOnce(t *testing.T) {
 		`a.ttl:4: triples map <#Order>: the parent <#Persn> is not a triples map: did you mean <#Person>?`,
 		`a.ttl:5: warning: triples map <#Order>: rr:reference is read as xrr:reference`,
 		`a.ttl:5: triples map <#Order>: unknown term rr:Iri: did you mean rr:IRI?`,
-		`b.ttl:1: triples map <#Person>: rr:sqlQuery is not supported (SQL queries as sources)`,
 		`b.ttl:1: triples map <#Person>: missing subject map`,
 		`b.ttl:2: triples map <#Person>: missing predicate map`,
 	}
@@ -83,7 +82,7 @@ var oneFault = map[string]string{
 	withSource(people) + `<#M> ` + subject + `.`:                                                                 "only one is allowed",
 	withSource(`xrr:logicalSource <#S>`):                                                                         "<#S>, which is not defined",
 	withSource(`xrr:logicalSource [ xrr:query "db.a.find({" ]`):                                                  "query: ",
-	withSource(`xrr:logicalSource [ xrr:query "SELECT a FROM b" ]`):                                              "SQL",
+	withSource(`rr:logicalTable [ rr:sqlQuery " ; " ]`):                                                          "SQL query is empty",
 	withSource(`xrr:logicalSource [ xrr:query "db.a.aggregate([{$out: 'b'}])" ]`):                                "$out",
 	withSource(`xrr:logicalSource [ rr:tableName "a"; xrr:pushDown [ xrr:reference "b"; xrr:as "c" ] ]`):         "needs an rml:iterator",
 	withSource(`rml:logicalSource [ rml:source "https://me:secret@e/a.csv" ]`):                                   `"https" address`,

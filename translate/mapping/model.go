@@ -4,6 +4,8 @@
 package mapping
 
 import (
+	"fmt"
+
 	"github.com/quadrille-rdf/quadrille/translate/jsonpath"
 	"github.com/quadrille-rdf/quadrille/translate/mongoql"
 	"github.com/quadrille-rdf/quadrille/translate/rdf"
@@ -12,11 +14,13 @@ import (
 // DefaultGraph is the IRI by which a graph map names the default graph, in whatever vocabulary it was written.
 const DefaultGraph = "http://www.w3.org/ns/r2rml#defaultGraph"
 
-// Mapping is a valid, immutable set of triples maps.
+// Mapping is a valid set of triples maps. Nothing but BindColumns changes it.
 type Mapping struct {
 	TriplesMaps []*TriplesMap
 	// Prefixes are those that the mapping's files declare.
 	Prefixes map[string]string
+	// Databases has, by name, the sources that the mapping describes in D2RQ's terms, with their URLs if it gives any.
+	Databases map[string]string
 }
 
 // Place is a line of a mapping file.
@@ -69,7 +73,9 @@ type JoinCondition struct{ Child, Parent *TermMap }
 // the nodes that it selects in them.
 type LogicalSource struct {
 	Origin Origin
-	Filter mongoql.Filter
+	// TableName is an rr:tableName as written, with its quotes.
+	TableName string
+	Filter    mongoql.Filter
 	// Iterator is nil where each document is one record.
 	Iterator  *jsonpath.Path
 	PushDowns []PushDown
@@ -77,13 +83,20 @@ type LogicalSource struct {
 	UniqueRefs []*Reference
 }
 
-// Origin is what a source opens to give documents. One of its fields is set.
+// Origin is what a source opens to give documents. Besides Source, one of its fields is set.
 type Origin struct {
+	// Source names the source, unless that is the default one.
+	Source string
+	// Collection is a collection, a table or a view.
 	Collection string
 	// Derived is a query that does more than filter: it projects, skips, limits or aggregates.
 	// Its result is read like a view.
 	Derived *mongoql.Query
 	File    *File
+	// Query is an SQL query of the mapping.
+	Query string
+	// Statement is one that the planner made for an SQL source: a *sqlgen.Table.
+	Statement fmt.Stringer
 }
 
 // FileFormat is the reference formulation of a file that an RML mapping names.
@@ -144,6 +157,8 @@ type Reference struct {
 	Path *jsonpath.Path
 	// Embedded holds the later steps of a mixed-syntax path, each of which parses the text before it.
 	Embedded []EmbeddedStep
+	// Integral is true if every value is known to be an integer.
+	Integral bool
 }
 
 // EmbeddedStep is a step of a mixed-syntax path, such as CSV(2) or XPath(//name).

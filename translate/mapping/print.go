@@ -21,6 +21,14 @@ func (p Place) String() string {
 // String names the origin. Origins that give different documents have different strings.
 func (o Origin) String() string {
 	switch {
+	case o.Source != "":
+		source := o.Source
+		o.Source = ""
+		return o.String() + " (in " + source + ")"
+	case o.Statement != nil:
+		return o.Statement.String()
+	case o.Query != "":
+		return "SQL (" + strconv.Quote(o.Query) + ")"
 	case o.File != nil:
 		return o.File.String()
 	case o.Derived != nil:
@@ -145,6 +153,8 @@ func templateText(parts []TemplatePart) string {
 			text.WriteString(templateEscaper.Replace(part.Text))
 		case part.SHA1:
 			text.WriteString("{sha1 " + part.Reference.String() + "}")
+		case part.Reference.Integral:
+			text.WriteString("{integer " + part.Reference.String() + "}")
 		default:
 			text.WriteString("{" + part.Reference.String() + "}")
 		}

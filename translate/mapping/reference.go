@@ -132,6 +132,9 @@ func (s *scope) documentPath(c constructor) (path *jsonpath.Path, err error) {
 	case "Column":
 		path = jsonpath.Field(c.expression)
 	case "", "JSONPath":
+		if name := undelimited(c.expression); name != c.expression && s.readsTable() {
+			return jsonpath.Field(name), nil
+		}
 		path, err = s.paths(c.expression)
 	default:
 		err = fmt.Errorf("a path into a document cannot start with %s()", c.name)

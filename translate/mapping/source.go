@@ -10,7 +10,7 @@ import (
 	"github.com/quadrille-rdf/quadrille/translate/jsonpath"
 )
 
-var sqlQuery = regexp.MustCompile(`(?i)^\s*(select|with)\s`)
+var sqlQuery = regexp.MustCompile(`(?is)^(\s|\(|--[^\n]*\n|/\*.*?\*/)*(select|with)[\s*"(]`)
 
 func (s *scope) readSource() {
 	st := s.one(s.node, "logicalSource", "logicalTable")
@@ -23,14 +23,15 @@ func (s *scope) readSource() {
 		return
 	}
 	s.core = st.property.core
-	switch named := s.one(n, "query", "tableName"); {
+	s.readSourceName(n)
+	switch named := cmp.Or(s.one(n, "query", "tableName", "sqlQuery"), s.sqlIterator(n)); {
 	case named != nil:
 		s.sound = s.readCollection(n, named)
-	case n.excused() && !n.has("source") || n.has("sqlQuery"):
+	case n.excused() && !n.has("source"):
 	case n.has("source"):
 		s.sound = s.readFile(n)
 	default:
-		s.lacks(n, "xrr:query, rr:tableName or rml:source in the logical source")
+		s.lacks(n, "xrr:query, rr:tableName, rr:sqlQuery or rml:source in the logical source")
 	}
 	source := s.triplesMap.Source
 	for _, unique := range n.all("uniqueRef") {
@@ -47,10 +48,13 @@ func (s *scope) records() string {
 
 func (s *scope) readCollection(n *node, named *statement) bool {
 	s.root.unknown = false
-	// The job names the database.
-	n.all("source", "referenceFormulation")
+	s.readDatabase(n)
+	n.all("referenceFormulation")
 	source := s.triplesMap.Source
-	if source.Iterator = s.iterator(n); source.Iterator != nil {
+	if !s.iteratesSQL(n) {
+		source.Iterator = s.iterator(n)
+	}
+	if source.Iterator != nil {
 		s.root.pushDowns = s.pushDowns(n, &record{})
 		if len(source.Iterator.Segments) == 0 && len(s.root.pushDowns) == 0 {
 			source.Iterator = nil
@@ -62,9 +66,12 @@ func (s *scope) readCollection(n *node, named *statement) bool {
 	switch {
 	case !ok:
 		return false
+	case named.property.name == "sqlQuery" || named.property.name != "tableName" && sqlQuery.MatchString(text):
+		return s.readSQL(text, named.place)
 	case named.property.name == "query":
 		return s.readQuery(text, named.place)
 	}
+	source.TableName = text
 	if source.Origin.Collection = undelimited(text); source.Origin.Collection == "" {
 		s.failf(named.place, "the table name is empty")
 	}
@@ -72,10 +79,6 @@ func (s *scope) readCollection(n *node, named *statement) bool {
 }
 
 func (s *scope) readQuery(text string, place Place) bool {
-	if sqlQuery.MatchString(text) {
-		s.failf(place, "an SQL query is not supported as a source")
-		return false
-	}
 	query, err := s.queries(text)
 	if err != nil {
 		s.failf(place, "query: %v", err)

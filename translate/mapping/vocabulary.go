@@ -34,19 +34,26 @@ const (
 var refusals = map[string]string{
 	"functions (FnO, FNML)": `functionExecution function functionMap input parameter parameterMap inputValue
 		inputValueMap return returnMap condition`,
-	"logical targets":        `logicalTarget target serialization`,
-	"RML-star":               `quotedTriplesMap`,
-	"RML-CC gather maps":     `gather gatherAs strategy allowEmptyListAndContainer`,
-	"logical views":          `viewOn field fieldName leftJoin innerJoin structuralAnnotation`,
-	"SQL queries as sources": `sqlQuery`,
+	"logical targets":    `logicalTarget target serialization`,
+	"RML-star":           `quotedTriplesMap`,
+	"RML-CC gather maps": `gather gatherAs strategy allowEmptyListAndContainer`,
+	"logical views":      `viewOn field fieldName leftJoin innerJoin structuralAnnotation`,
 }
 
 const coreNamespace = "http://w3id.org/rml/"
+
+// Namespace is that of Quadrille's own terms, which are ownNames. The loader knows them with the prefix "quad:".
+const (
+	Namespace = "https://quadrille-rdf.github.io/ns#"
+	ownNames  = `source`
+)
 
 type vocabulary struct {
 	prefix, namespace string
 	// names is nil for a vocabulary that is not checked. Its terms are known with their prefix.
 	names []string
+	// prefixed is set for one that is checked, but whose names mean something else in the others.
+	prefixed bool
 	// refusal is set if nothing of the vocabulary is run.
 	refusal string
 }
@@ -57,6 +64,8 @@ var vocabularies = []vocabulary{
 	{prefix: "xrr", namespace: "http://www.i3s.unice.fr/ns/xr2rml#", names: strings.Fields(xr2rmlNames)},
 	{prefix: "rml", namespace: "http://semweb.mmlab.be/ns/rml#", names: strings.Fields(legacyNames)},
 	{prefix: "rml", namespace: coreNamespace, names: strings.Fields(coreNames)},
+	{prefix: "quad", namespace: Namespace, names: strings.Fields(ownNames), prefixed: true},
+	{prefix: "d2rq", namespace: "http://www.wiwiss.fu-berlin.de/suhl/bizer/D2RQ/0.1#"},
 	{prefix: "ql", namespace: "http://semweb.mmlab.be/ns/ql#"},
 	{prefix: "csvw", namespace: "http://www.w3.org/ns/csvw#"},
 	{prefix: "dcat", namespace: "http://www.w3.org/ns/dcat#"},
@@ -108,6 +117,15 @@ func (v vocabulary) word(local string) *word {
 	w := &word{name: local, written: v.prefix + ":" + local, core: v.namespace == coreNamespace}
 	if v.names == nil {
 		w.name, w.refusal = w.written, v.refusal
+		return w
+	}
+	if v.prefixed {
+		if w.name, w.unknown = w.written, !slices.Contains(v.names, local); w.unknown {
+			near, found := syntax.Nearest(local, v.names)
+			if w.name, w.suggestion = "", v.prefix+":"+near; found {
+				w.name = w.suggestion
+			}
+		}
 		return w
 	}
 	if w.refusal = refusedFeatures[local]; w.refusal != "" || slices.Contains(v.names, local) {
