@@ -101,7 +101,7 @@ func (g *documentGenerator) collection(name string) Collection {
 		return g.spelling.own
 	}
 	id, code, lacksCode := identifiers("_id"), identifiers("k"), oneOf(g.Rand, []int{0, 0, 25})
-	size := g.between(4, 12)
+	size := g.between(4, 14)
 	if g.chance(10) {
 		size = oneOf(g.Rand, []int{0, 1, 30})
 	}
@@ -110,6 +110,10 @@ func (g *documentGenerator) collection(name string) Collection {
 		kind := g.pick(`"p"`, `"p"`, `"q"`, `"q"`, `"P"`)
 		g.slots[kind]++
 		own := []string{`"_id":` + id(n), g.sometimes(100-lacksCode, `"k":`+code(shuffled)), `"kind":` + kind, `"slot":` + g.spelling.own(g.slots[kind])}
+		// Padded like this, the identifiers 1 and 11 have one text.
+		if own = append(own, `"pad":""`); n == 1 || shuffled == 1 {
+			own[len(own)-1] = `"pad":1`
+		}
 		c.Documents = append(c.Documents, object(slices.Concat(own, g.commonFields(), []string{
 			g.field("sub", g.oneOrMany(func() string { return object(g.commonFields()) })),
 			g.field("items", g.manyOrOne(g.item)),

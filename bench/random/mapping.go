@@ -123,11 +123,11 @@ func (g *mappingGenerator) source(c Collection, usualSubject string) (source, su
 	}
 	// A slot is a key within one kind, but not among all the documents.
 	if strings.Contains(find, "{kind: 'p'") || strings.Contains(find, "find({kind: 'q'") {
-		if source += g.sometimes(70, uniqueRef("slot")); g.chance(40) {
+		if source += g.sometimes(80, uniqueRef("slot")); g.chance(60) {
 			usualSubject = g.inSpace("{$.slot}")
 		}
 	}
-	return source, g.choose(option{8, g.from(usualSubject)}, option{1, g.from(g.inSpace("{$.r}"))}, option{g.rare(3), g.resource})
+	return source, g.choose(option{8, g.from(usualSubject)}, option{2, g.from(g.inSpace(g.pick("{$.r}", "{$._id}{$.pad}", "{$.k}{$.pad}")))}, option{g.rare(3), g.resource})
 }
 
 func (g *mappingGenerator) inSpace(holes string) string {

@@ -40,12 +40,14 @@ func (b *groupBuilder) element() string {
 		graphs = 14
 	}
 	return b.choose(
-		option{20, b.triple}, option{5, b.star}, option{6, b.pathPattern}, option{4, b.filter}, option{4, b.bind}, option{4, b.values},
+		option{20, b.triple}, option{5, b.star}, option{3, b.rivals}, option{3, b.valueJoin},
+		option{6, b.pathPattern}, option{4, b.filter}, option{4, b.bind}, option{4, b.values},
 		option{12 * nests, func() string { return "OPTIONAL " + b.nested() }},
 		option{5 * nests, func() string { return strings.Join(b.several(2, 3, b.nested), " UNION ") }},
 		option{2 * nests, b.nested},
 		option{4 * nests, func() string { return "MINUS " + b.group(b.depth-1).text }},
-		option{7 * nests, func() string { return "FILTER(" + b.exists() + ")" }},
+		option{6 * nests, func() string { return "FILTER(" + b.exists() + ")" }},
+		option{3 * nests, b.deepReference},
 		option{4 * nests, func() string { return "{ " + b.include(b.selection("", b.group(b.depth-1), false)) + " }" }},
 		option{graphs * nests, b.namedGraph},
 		option{2 * nests, func() string {
@@ -65,6 +67,18 @@ func (b *groupBuilder) filter() string { return "FILTER(" + b.condition(b.scope)
 
 func (b *groupBuilder) exists() string {
 	return b.sometimes(15, b.condition(b.scope)+" || ") + b.sometimes(45, "NOT ") + "EXISTS " + b.group(b.depth-1).text
+}
+
+// deepReference returns a filter, two groups down, that compares a variable of this group with one of its own.
+func (b *groupBuilder) deepReference() string {
+	outer := b.someVar(b.scope)
+	inner := b.group(0)
+	test := b.pick(b.condition([]sparql.Var{outer}), "?"+string(outer)+b.pick(" = ", " != ")+b.variable(inner.vars))
+	text := "{ " + b.pick("", "OPTIONAL ", "{ } UNION ") + strings.TrimSuffix(inner.text, "}") + "  FILTER(" + test + ")\n} }"
+	if b.chance(70) {
+		return "FILTER " + b.sometimes(40, "NOT ") + "EXISTS " + text
+	}
+	return "OPTIONAL " + b.include(fragment{text, inner.vars})
 }
 
 func (b *groupBuilder) namedGraph() string {
@@ -158,6 +172,24 @@ func (b *groupBuilder) star() string {
 		arms = append(arms, b.choose(option{2, b.from(arm)}, option{1, func() string { return "OPTIONAL { " + arm + b.sometimes(30, " "+b.filter()) + " }" }}))
 	}
 	return strings.Join(arms, "\n")
+}
+
+// rivals returns an OPTIONAL, and a second pattern that may bind its variable too.
+func (b *groupBuilder) rivals() string {
+	first, second := b.connected(), b.connected()
+	shared := b.use(b.fresh(first.Object))
+	arm := func(q rdf.Quad) string {
+		return "{ " + b.place(q.Subject, 5) + " " + spell(q.Predicate) + " " + shared + " }"
+	}
+	return "OPTIONAL " + arm(first) + "\n" + b.pick("OPTIONAL ", "OPTIONAL ", "", "MINUS ", "FILTER NOT EXISTS ") + arm(second)
+}
+
+// valueJoin returns two patterns that only a filter joins.
+func (b *groupBuilder) valueJoin() string {
+	q := b.connected()
+	left, right := b.use(b.fresh(q.Object)), b.use(b.fresh(q.Object))
+	other := b.use(b.fresh(q.Subject)) + " " + spell(q.Predicate) + " " + right + " FILTER(" + left + " = " + right + ")"
+	return b.place(q.Subject, 5) + " " + spell(q.Predicate) + " " + left + " .\n" + b.pick(other, "OPTIONAL { "+other+" }", "FILTER EXISTS { "+other+" }")
 }
 
 func (b *groupBuilder) pathPattern() string {
