@@ -3,6 +3,7 @@ package gtfs
 import (
 	_ "embed"
 	"fmt"
+	"slices"
 	"strings"
 	"text/template"
 
@@ -26,7 +27,14 @@ var dialects = map[dataset.Format]dialect{
 
 // Mapping returns the mapping of files in a format: RML for CSV and JSON, and xR2RML for Lines, which reads
 // MongoDB too. All three give the same graph.
-func Mapping(format dataset.Format) string {
+func Mapping(format dataset.Format) string { return mappingOf(format, resources) }
+
+// TableMapping returns the part of Mapping that reads one table, which must refer to no other.
+func TableMapping(format dataset.Format, table string) string {
+	return mappingOf(format, slices.DeleteFunc(slices.Clone(resources), func(r resource) bool { return r.Table != table }))
+}
+
+func mappingOf(format dataset.Format, resources []resource) string {
 	dialect := dialects[format]
 	functions := template.FuncMap{
 		"source":    func(table string) string { return fmt.Sprintf(dialect.source, table) },

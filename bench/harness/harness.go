@@ -8,6 +8,7 @@
 package harness
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -33,7 +34,9 @@ type Options struct {
 	Dir string
 	// Published is the folder of other people's mappings and queries. It need not exist.
 	Published string
-	Progress  io.Writer
+	// Page, if set, is the Markdown file in which each suite's table and chart are replaced.
+	Page     string
+	Progress io.Writer
 }
 
 // suite is a table of the report.
@@ -47,6 +50,9 @@ var suites = map[string]func(context.Context, *lab) (suite, error){}
 func register(name string, prepare func(context.Context, *lab) (suite, error)) {
 	suites[name] = prepare
 }
+
+// maxRuns limits the timed runs of the suites whose works take minutes.
+var maxRuns = map[string]int{"mappers": 3, "memory": 1}
 
 // Suites returns the names of all suites.
 func Suites() []string { return slices.Sorted(maps.Keys(suites)) }
@@ -74,23 +80,30 @@ func Run(ctx context.Context, options Options, report io.Writer) error {
 		return err
 	}
 	defer lab.close()
-	fmt.Fprintf(report, "Medians of %d interleaved runs on %d cores (%s/%s, %s). Spread is the range over the median. "+
-		"CPU time and memory leave out the server's.\n", options.Runs, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version())
+	fmt.Fprintln(report, "Spread is the range over the median. CPU time and memory leave out the server's.")
 	for _, name := range options.Suites {
-		lab.say("%s: preparing", name)
-		suite, err := suites[name](ctx, lab)
-		if err == nil {
-			suite.works = selected(suite.works, only)
-			err = measure(ctx, suite.works, options.Runs, func(step string) { lab.say("%s: %s", name, step) })
-		}
-		if err == nil && len(suite.works) > 0 {
-			_, err = io.WriteString(report, suite.table())
-		}
-		if err != nil {
+		if err := lab.runSuite(ctx, name, only, report); err != nil {
 			return fmt.Errorf("suite %s: %w", name, err)
 		}
 	}
 	return nil
+}
+
+func (l *lab) runSuite(ctx context.Context, name string, only *regexp.Regexp, report io.Writer) error {
+	l.say("%s: preparing", name)
+	suite, err := suites[name](ctx, l)
+	if suite.works = selected(suite.works, only); err != nil || len(suite.works) == 0 {
+		return err
+	}
+	runs := min(l.Runs, cmp.Or(maxRuns[name], l.Runs))
+	if err := measure(ctx, suite.works, runs, func(step string) { l.say("%s: %s", name, step) }); err != nil {
+		return err
+	}
+	conditions := fmt.Sprintf("Timed runs of each: %d, on %d cores (%s/%s, %s).", runs, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version())
+	if _, err := fmt.Fprintf(report, "%s\n%s\n", suite.table(), conditions); err != nil || l.Page == "" {
+		return err
+	}
+	return suite.publish(l.Page, name, conditions)
 }
 
 // selected keeps the works that match, and those that they are compared with, which come before them.

@@ -122,13 +122,13 @@ func (l *lab) command(program string, arguments ...string) func(context.Context)
 }
 
 // dump is a dump in the format of an extension, nt or parquet, that must hold so many triples.
-func (l *lab) dump(name, mapping, source, extension string, triples int) *Work {
+func (l *lab) dump(name, mapping, source, extension string, triples int, flags ...string) *Work {
 	output, count := l.path("dump."+extension), countLines
 	if extension == "parquet" {
 		count = countParquetRows
 	}
 	return &Work{
-		Name: name, Output: output, Run: l.command(l.Binary, "dump", "-m", mapping, "-s", source, "-o", output),
+		Name: name, Output: output, Run: l.command(l.Binary, append([]string{"dump", "-m", mapping, "-s", source, "-o", output}, flags...)...),
 		Check: func(output string) error {
 			got, err := count(output)
 			return expect("triples", got, triples, err)

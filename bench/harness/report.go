@@ -13,6 +13,12 @@ func withinRatio(limit float64) Target {
 	return func(w *Work) (string, bool) { return fmt.Sprintf("≤ %.3g×", limit), w.ratio() <= limit }
 }
 
+func fasterBy(factor float64) Target {
+	return func(w *Work) (string, bool) {
+		return fmt.Sprintf("≥ %g× as fast (%.1f×)", factor, 1/w.ratio()), 1/w.ratio() >= factor
+	}
+}
+
 func withinTime(limit time.Duration) Target {
 	return func(w *Work) (string, bool) { return "≤ " + limit.String(), w.median(wall) <= limit.Seconds() }
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"time"
 
 	"github.com/quadrille-rdf/quadrille/bench/taxref"
 )
@@ -43,8 +44,9 @@ func prepareTaxref(ctx context.Context, l *lab) (suite, error) {
 	for _, query := range data.Queries(vocabulary) {
 		works = append(works, setup.query(query, baseline))
 	}
+	works = append(works, setup.startUp()...)
 	title := fmt.Sprintf("TAXREF from MongoDB: %d documents, %d triples, %s mapping", data.Documents(), triples, origin)
-	return suite{title, works}, nil
+	return suite{title: title, works: works}, nil
 }
 
 func (s taxrefSetup) dumps(drain drain, triples int) []*Work {
@@ -54,16 +56,24 @@ func (s taxrefSetup) dumps(drain drain, triples int) []*Work {
 	floor.Run = inProcess(func(ctx context.Context) error {
 		return errors.Join(drain.run(ctx), writeBytes(floor.Output, text.outputBytes))
 	})
-	text.Baseline, text.Targets = floor, []Target{withinRatio(8), underMemory(500e6)}
+	text.Baseline, text.Targets = floor, []Target{withinRatio(3), underMemory(300e6)}
 	parquet := s.dump("Parquet dump", s.mapping, s.source, "parquet", triples)
 	parquet.Baseline, parquet.Targets = text, []Target{withinRatio(1.5), smallerBy(15)}
 	return []*Work{floor, text, parquet}
 }
 
+// startUp times the whole process of a query that has one result, which bounds the time to that result.
+func (s taxrefSetup) startUp() []*Work {
+	version := &Work{Name: "--version", Run: s.command(s.Binary, "--version")}
+	first := s.query(taxref.Query{Name: "start-up, to the first result", Text: "SELECT * { ?s ?p ?o } LIMIT 1", Rows: 1}, version)
+	first.Targets = []Target{withinMargin(50 * time.Millisecond)}
+	return []*Work{version, first}
+}
+
 func (s taxrefSetup) query(query taxref.Query, drain *Work) *Work {
 	output := s.path("result.tsv")
 	work := &Work{
-		Name: "query " + query.Name, Output: output, Baseline: drain, Targets: []Target{withinRatio(3)},
+		Name: "query " + query.Name, Output: output, Baseline: drain, Targets: []Target{withinRatio(1.5)},
 		Run: s.command(s.Binary, "query", "-m", s.mapping, "-s", s.source, "-o", output, query.Text),
 		Check: func(output string) error {
 			tsv, err := os.ReadFile(output)

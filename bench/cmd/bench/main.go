@@ -26,6 +26,7 @@ func main() {
 	flag.StringVar(&options.Dir, "dir", "", "`folder` on the disk to use (default: the temporary folder)")
 	flag.StringVar(&options.Published, "published", filepath.Join("..", "shared", "workloads"),
 		"`folder` of the published TAXREF and GTFS mappings, used where it exists")
+	flag.StringVar(&options.Page, "page", "", "Markdown `file`, such as docs/performance.md, whose tables and charts are replaced")
 	flag.Parse()
 	if flag.NArg() > 0 {
 		flag.Usage()

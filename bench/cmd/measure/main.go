@@ -7,6 +7,7 @@
 package main
 
 import (
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -16,14 +17,22 @@ import (
 )
 
 func main() {
-	if len(os.Args) < 2 {
-		fmt.Fprintln(os.Stderr, "usage: measure PROGRAM [ARGUMENT]...")
+	limit := flag.Int64("cap", 0, "kill the program once it has this many `bytes` resident, as a container would")
+	if flag.Parse(); flag.NArg() == 0 {
+		fmt.Fprintln(os.Stderr, "usage: measure [-cap BYTES] PROGRAM [ARGUMENT]...")
 		os.Exit(2)
 	}
-	command := exec.Command(os.Args[1], os.Args[2:]...)
+	command := exec.Command(flag.Arg(0), flag.Args()[1:]...)
 	command.Stdout, command.Stderr = os.Stderr, os.Stderr
 	start := time.Now()
-	if err := command.Run(); err != nil {
+	err := command.Start()
+	if err == nil {
+		if *limit > 0 {
+			go enforce(command.Process, *limit)
+		}
+		err = command.Wait()
+	}
+	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
@@ -33,4 +42,18 @@ func main() {
 		peak *= 1024
 	}
 	fmt.Println(wall.Nanoseconds(), (state.UserTime() + state.SystemTime()).Nanoseconds(), peak)
+}
+
+// enforce needs Linux's /proc, but no privilege, which a cgroup would. A limit on address space would not do, since
+// Go reserves far more than it touches. A spike between two looks still shows in the peak.
+func enforce(process *os.Process, limit int64) {
+	for range time.Tick(5 * time.Millisecond) {
+		var mapped, resident int64
+		figures, _ := os.ReadFile(fmt.Sprintf("/proc/%d/statm", process.Pid))
+		if _, err := fmt.Sscan(string(figures), &mapped, &resident); err == nil && resident*int64(os.Getpagesize()) > limit {
+			fmt.Fprintf(os.Stderr, "killed: more than %d bytes are resident\n", limit)
+			_ = process.Kill() // It may have ended meanwhile.
+			return
+		}
+	}
 }
