@@ -9,7 +9,9 @@ import (
 
 	"github.com/quadrille-rdf/quadrille/jobs/internal/check"
 	"github.com/quadrille-rdf/quadrille/jobs/internal/engine"
+	"github.com/quadrille-rdf/quadrille/pipeline/op"
 	"github.com/quadrille-rdf/quadrille/translate/mapping"
+	"github.com/quadrille-rdf/quadrille/translate/ontology"
 )
 
 // Severity says how bad a [Finding] is. A greater one is worse.
@@ -44,12 +46,16 @@ func (f Finding) String() string {
 	if f.File == "" {
 		return text
 	}
+	if f.Line == 0 {
+		return f.File + ": " + text
+	}
 	return mapping.Place{File: f.File, Line: f.Line}.String() + ": " + text
 }
 
 // Check returns every fault in the mapping, in the order of files and lines. If the mapping can run and has a source,
 // Check also holds it against a sample of each collection, tests each xrr:uniqueRef on all its records, and proposes
-// indexes. It writes nothing. An error means that the check could not be made, not that it found something.
+// indexes. With an ontology, it lists the ignored axioms and finds the individuals that contradict the others.
+// It writes nothing. An error means that the check could not be made, not that it found something.
 func Check(ctx context.Context, config Config) ([]Finding, error) {
 	loaded, faults, err := engine.LoadMapping(config.Mappings, config.forEngine().Options)
 	if err != nil {
@@ -59,11 +65,16 @@ func Check(ctx context.Context, config Config) ([]Finding, error) {
 	for _, fault := range faults {
 		findings = append(findings, findingOf(fault))
 	}
+	axioms, err := engine.LoadOntology(config.Ontologies, config.Base)
+	if err != nil {
+		return nil, err
+	}
+	findings = append(findings, ignoredAxioms(axioms)...)
 	namesFile := func(m *mapping.TriplesMap) bool { return m.Source.Origin.File != nil }
 	if loaded == nil || config.Source == "" && !slices.ContainsFunc(loaded.TriplesMaps, namesFile) {
 		return findings, nil
 	}
-	inData, err := checkSource(ctx, config, loaded)
+	inData, err := checkSource(ctx, config, loaded, axioms)
 	if err != nil {
 		return nil, err
 	}
@@ -83,13 +94,29 @@ func findingOf(fault mapping.Fault) Finding {
 	return finding
 }
 
-func checkSource(ctx context.Context, config Config, loaded *mapping.Mapping) (findings []Finding, err error) {
+func ignoredAxioms(axioms *ontology.Ontology) (findings []Finding) {
+	if axioms == nil {
+		return nil
+	}
+	for _, axiom := range axioms.Ignored {
+		findings = append(findings, Finding{Severity: SeverityWarning, File: axiom.File, Line: axiom.Line, Message: "ignored: " + axiom.Text})
+	}
+	return findings
+}
+
+func checkSource(ctx context.Context, config Config, loaded *mapping.Mapping, axioms *ontology.Ontology) (findings []Finding, err error) {
 	source, err := engine.OpenSource(ctx, config.Source, loaded, config.Mappings[0])
 	if err != nil {
 		return nil, cmp.Or(context.Cause(ctx), err)
 	}
 	defer source.Close(ctx) // Nothing was written, so a failure loses nothing.
 	found, err := check.Source(ctx, loaded, source, check.DefaultSample)
+	if err == nil && axioms != nil {
+		env := op.Env{Source: source, Threads: config.Threads, Memory: cmp.Or(config.Memory, DefaultMemory())}
+		var broken []check.Finding
+		broken, err = check.Ontology(ctx, loaded, axioms, env)
+		found = append(found, broken...)
+	}
 	for _, f := range found {
 		severity := SeverityWarning
 		if f.Contradiction {

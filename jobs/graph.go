@@ -25,6 +25,8 @@ var (
 type Config struct {
 	// Mappings are Turtle files, read as one mapping.
 	Mappings []string
+	// Ontologies are Turtle or RDF/XML files of RDFS and OWL 2 QL. The graph then holds what they entail about individuals.
+	Ontologies []string
 	// Source is a mongodb:// or mongodb+srv:// URI with a database, a folder of exported collections, or one such
 	// file. It defaults to the first mapping's folder if the mapping names its own files.
 	Source string
@@ -92,7 +94,8 @@ func Open(ctx context.Context, config Config) (*Graph, error) {
 func (c Config) forEngine() engine.Config {
 	config := engine.Config{
 		Mappings: c.Mappings, Options: mapping.Options{Base: c.Base, NoIRIEncoding: c.NoIRIEncoding, Trim: c.Trim},
-		Source: c.Source, Threads: c.Threads, Memory: c.Memory, Strict: c.Strict, AllowedServices: c.AllowedServices,
+		Ontologies: c.Ontologies,
+		Source:     c.Source, Threads: c.Threads, Memory: c.Memory, Strict: c.Strict, AllowedServices: c.AllowedServices,
 		BatchSize: c.Tuning.BatchSize, DisabledRules: c.Tuning.DisabledRules,
 	}
 	if c.OnWarning != nil {

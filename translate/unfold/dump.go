@@ -31,9 +31,9 @@ func (u *unfolder) dumpRule(r *rule, pattern quadPattern) plan.Node {
 		pattern[graph].Var = u.fresh("graph")
 	}
 	node := u.instantiate(r, pattern)
-	if scan, plain := node.(*plan.Scan); plain {
-		scan.Body.(*plan.Match).Credits = true
-	} else {
+	if r.isPlain() {
+		node.(*plan.Scan).Body.(*plan.Match).Credits = true
+	} else if r.derived == nil && r.asserted == nil {
 		node = &plan.Credit{Input: node, Map: r.triplesMap}
 	}
 	if name := pattern[graph].Var; name != "" && name != named {

@@ -24,8 +24,17 @@ func (p quadPattern) vars() []plan.Var {
 
 // instantiate returns the matches of a pattern among one rule's quads, perhaps with duplicates.
 func (u *unfolder) instantiate(r *rule, p quadPattern) plan.Node {
-	if !r.structure && r.link == nil {
-		return r.scan(r.match(r.maps[:], p[:]))
+	switch {
+	case r.derived != nil:
+		return u.infer(r.derived, p)
+	case r.asserted != nil:
+		return matchAsserted(r, p)
+	case r.isPlain():
+		match := r.match(r.maps[:], p[:])
+		for _, form := range r.needs {
+			place(match, form, anyTerm)
+		}
+		return r.scan(match)
 	}
 	own := r.match([]*plan.Form{r.maps[predicate], r.maps[graph]}, []sparql.Node{p[predicate], p[graph]})
 	if r.structure {

@@ -25,6 +25,7 @@ func (u *unfolder) basic(p *sparql.BGP, s scope) plan.Node {
 	if s.seed != nil {
 		b.parts, b.starts = []plan.Node{s.seed.rows}, s.seed.constants
 	}
+	p = b.addUnnamed(p)
 	for _, triple := range p.Triples {
 		b.addTriple(triple)
 	}

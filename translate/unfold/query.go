@@ -12,6 +12,7 @@ type unfolder struct {
 	*plan.Analysis
 	rules    *Rules
 	query    *sparql.Query
+	read     readVars // empty unless the ontology has existentials
 	names    int
 	width    int
 	channels plan.Channel
@@ -37,6 +38,9 @@ func (u *unfolder) channel() plan.Channel {
 func (r *Rules) Query(query *sparql.Query) (*plan.Plan, error) {
 	u := newUnfolder(r)
 	u.query = query
+	if r.ontology != nil && r.ontology.HasExistentials() {
+		u.read = readVarsOf(query)
+	}
 	result := &plan.Plan{Base: query.Base, Prefixes: query.Prefixes, Columns: plan.QuadVars, Result: plan.Quads}
 	root := u.pattern(query.Pattern, scope{})
 	switch query.Form {

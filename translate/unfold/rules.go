@@ -9,6 +9,7 @@ import (
 
 	"github.com/quadrille-rdf/quadrille/translate/mapping"
 	"github.com/quadrille-rdf/quadrille/translate/mongoql"
+	"github.com/quadrille-rdf/quadrille/translate/ontology"
 	"github.com/quadrille-rdf/quadrille/translate/plan"
 	"github.com/quadrille-rdf/quadrille/translate/rdf"
 )
@@ -34,6 +35,12 @@ type rule struct {
 	link      *link
 	// gives covers the terms of the rule's quads.
 	gives [4]*plan.Form
+
+	// The rest is set by Saturate. needs are forms that give no term of the quad, and must give some term.
+	needs   []*plan.Form
+	derived *derivation
+	// asserted holds triples of the ontology. Such a rule reads nothing.
+	asserted [][3]rdf.Term
 }
 
 // reader is a triples map's logical source.
@@ -52,6 +59,8 @@ type link struct {
 // Rules is a normalized mapping. It is immutable, so queries may share it.
 type Rules struct {
 	rules []*rule
+	// ontology is nil unless the rules are saturated.
+	ontology *ontology.Ontology
 }
 
 // normalizer interns forms and sources, so that the optimizer can compare them as pointers.

@@ -73,6 +73,12 @@ func (p *pass) add(m *mapCheck) {
 }
 
 func (p *pass) run(ctx context.Context, source pipeline.Source) error {
+	return p.each(ctx, source, p.read)
+}
+
+// each hands over the documents in batches, with the rows that match each triples map's filter. The reader may end
+// the pass early with errSampleRead.
+func (p *pass) each(ctx context.Context, source pipeline.Source, read func(docs []visited, matching [][]int32) error) error {
 	filters := make([]mongoql.Filter, len(p.maps))
 	for i, m := range p.maps {
 		filters[i] = slices.DeleteFunc(slices.Clone(m.Source.Filter), func(c mongoql.Clause) bool { return slices.Contains(p.strict, c) })
@@ -82,10 +88,22 @@ func (p *pass) run(ctx context.Context, source pipeline.Source) error {
 	if err != nil {
 		return err
 	}
-	matcher, loaded := set.NewMatcher(), block.New(layout)
+	matcher, loaded, number := set.NewMatcher(), block.New(layout), int64(0)
 	parts, err := source.Split(ctx, pipeline.Request{Origin: p.origin, Strict: p.strict, Parallelism: 1, BatchSize: batchSize})
 	for i := 0; err == nil && i < len(parts); i++ {
-		err = parts[i](ctx, func(batch pipeline.Documents) error { return p.read(&batch, matcher, loaded) })
+		err = parts[i](ctx, func(batch pipeline.Documents) error {
+			values, docs := make([]document.Value, len(batch.Raw)), make([]visited, len(batch.Raw))
+			for row, raw := range batch.Raw {
+				values[row], number = document.Of(raw), number+1
+				docs[row] = visited{Value: values[row], batch: &batch, row: row, number: number}
+			}
+			loaded.Load(values)
+			matching, err := matcher.Match(loaded)
+			if err != nil {
+				return err
+			}
+			return read(docs, matching)
+		})
 	}
 	if p.partial = errors.Is(err, errSampleRead); p.partial {
 		return nil
@@ -93,27 +111,19 @@ func (p *pass) run(ctx context.Context, source pipeline.Source) error {
 	return err
 }
 
-func (p *pass) read(batch *pipeline.Documents, matcher *match.Matcher, loaded *block.Block) error {
+func (p *pass) read(docs []visited, matching [][]int32) error {
 	if len(p.keys) == 0 && (p.documents >= p.sample.Documents || p.bytes >= p.sample.Bytes) {
 		return errSampleRead
 	}
-	values, docs := make([]document.Value, len(batch.Raw)), make([]visited, len(batch.Raw))
-	for row, raw := range batch.Raw {
-		values[row] = document.Of(raw)
-		p.documents, p.bytes = p.documents+1, p.bytes+int64(len(raw))
-		docs[row] = visited{Value: values[row], batch: batch, row: row, number: p.documents}
-	}
-	loaded.Load(values)
-	matching, err := matcher.Match(loaded)
-	if err != nil {
-		return err
+	for _, doc := range docs {
+		p.documents, p.bytes = p.documents+1, p.bytes+int64(len(doc.Data))
 	}
 	for i, m := range p.maps {
 		for _, row := range matching[i] {
 			m.read(&docs[row], p.sample.Evaluated)
 		}
 		if m.documents == 0 {
-			m.tryFilterFields(values)
+			m.tryFilterFields(docs)
 		}
 	}
 	return nil

@@ -129,9 +129,9 @@ func dottedReference(dotted string) *mapping.Reference {
 	return &mapping.Reference{Text: dotted, Path: path}
 }
 
-func (c *mapCheck) tryFilterFields(docs []document.Value) {
+func (c *mapCheck) tryFilterFields(docs []visited) {
 	for _, doc := range docs {
-		c.filterFields.try(doc)
+		c.filterFields.try(doc.Value)
 	}
 }
 
@@ -140,13 +140,10 @@ func (c *mapCheck) tryFilterFields(docs []document.Value) {
 func (c *mapCheck) read(doc *visited, evaluated int64) {
 	c.documents++
 	c.pushed.try(doc.Value)
-	c.scratch = append(c.scratch[:0], doc.Value)
 	if c.iterator != nil {
 		c.iterator.try(doc.Value)
-		c.scratch = slices.DeleteFunc(c.Source.Iterator.Select(c.scratch[:0], doc.Value), document.Value.IsAbsent)
 	}
-	for _, inner := range c.scratch {
-		record, err := compound.PushDown(inner, doc.Value, c.Source.PushDowns)
+	c.eachRecord(doc, func(record document.Value, err error) {
 		c.records++
 		c.references.try(record)
 		for _, key := range c.keys {
@@ -155,6 +152,17 @@ func (c *mapCheck) read(doc *visited, evaluated int64) {
 		if c.records <= evaluated {
 			c.evaluate(record, doc, err)
 		}
+	})
+}
+
+// eachRecord visits a document's records, each with the data error of its push-downs.
+func (c *mapCheck) eachRecord(doc *visited, visit func(document.Value, error)) {
+	c.scratch = append(c.scratch[:0], doc.Value)
+	if c.iterator != nil {
+		c.scratch = slices.DeleteFunc(c.Source.Iterator.Select(c.scratch[:0], doc.Value), document.Value.IsAbsent)
+	}
+	for _, inner := range c.scratch {
+		visit(compound.PushDown(inner, doc.Value, c.Source.PushDowns))
 	}
 }
 

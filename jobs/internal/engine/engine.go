@@ -35,6 +35,7 @@ func Invalid(err error) error { return invalidError{err} }
 // Config is jobs.Config in the terms of our own packages.
 type Config struct {
 	Mappings        []string
+	Ontologies      []string
 	Options         mapping.Options
 	Source          string
 	Threads         int
@@ -91,11 +92,15 @@ func Open(ctx context.Context, config Config) (*Engine, error) {
 	if err := e.loadMapping(); err != nil {
 		return nil, err
 	}
+	axioms, err := e.loadOntology()
+	if err != nil {
+		return nil, err
+	}
 	source, err := OpenSource(ctx, config.Source, e.Mapping, config.Mappings[0])
 	if err != nil {
 		return nil, causeOf(ctx, err)
 	}
-	e.Source, e.planner = source, planner.New(e.Mapping)
+	e.Source, e.planner = source, planner.New(e.Mapping).Entailing(axioms)
 	e.lifetime, e.cancel = context.WithCancel(context.Background())
 	return e, nil
 }

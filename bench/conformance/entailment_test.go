@@ -1,0 +1,74 @@
+package conformance
+
+import (
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/quadrille-rdf/quadrille/bench/w3c"
+	"github.com/quadrille-rdf/quadrille/jobs"
+	"github.com/quadrille-rdf/quadrille/translate/rdf"
+)
+
+// unmetEntailments lists, by reason, the cases whose answers are not given. One that passes fails the test.
+var unmetEntailments = map[string][]string{
+	"it needs RIF rules": {"rif01", "rif03", "rif04", "rif06"},
+	"it asks what follows about classes or properties, and only what follows about individuals is in the graph": {
+		"paper-sparqldl-Q1", "paper-sparqldl-Q1-rdfs", "paper-sparqldl-Q4", "parent9", "parent10", "rdf01", "rdfs05", "rdfs11",
+		"sparqldl-02", "sparqldl-03", "sparqldl-11", "sparqldl-12",
+	},
+	"its query holds a class expression, which only OWL DL's regime reads as one": {
+		"paper-sparqldl-Q2", "paper-sparqldl-Q3", "parent3", "parent4", "parent5", "parent6", "parent7", "parent8",
+		"simple1", "simple2", "simple3", "simple4", "simple5", "simple6", "simple7", "simple8",
+	},
+	"it needs owl:sameAs, which is outside OWL 2 QL": {"sparqldl-10", "sparqldl-13"},
+}
+
+func TestW3CEntailment(t *testing.T) {
+	reasons := map[string]string{}
+	for reason, names := range unmetEntailments {
+		for _, name := range names {
+			reasons[name] = reason
+		}
+	}
+	cases := w3c.EntailmentCases(t)
+	onEachStore(t, func(t *testing.T, keep store) {
+		for _, c := range cases {
+			t.Run(c.Name, func(t *testing.T) {
+				reason := reasons[path.Base(c.Name)]
+				if c.QueryText == "" && reason != "" {
+					t.Skip(reason)
+				}
+				if err := runEntailment(t, c, keep); reason == "" && err != nil {
+					t.Errorf("%v\n%s", err, c.QueryText)
+				} else if reason != "" && err == nil {
+					t.Errorf("it passes, but is listed because %s", reason)
+				}
+			})
+		}
+	})
+}
+
+// runEntailment stores all of a case's triples as documents, and reads its axioms as the ontology.
+func runEntailment(t *testing.T, c w3c.EntailmentCase, keep store) error {
+	onlyRDFS := !slices.Contains(c.Profiles, "QL") && slices.Contains(c.Regimes, "RDFS")
+	var axioms strings.Builder
+	for _, q := range c.Quads {
+		ofRDFS := strings.HasPrefix(q.Predicate.Value, "http://www.w3.org/2000/01/rdf-schema#")
+		ofOWL := strings.HasPrefix(q.Predicate.Value, "http://www.w3.org/2002/07/owl#") || q.Predicate.Value == rdf.First || q.Predicate.Value == rdf.Rest
+		if ofRDFS || !onlyRDFS && (ofOWL || q.Predicate.Value == rdf.Type && strings.HasSuffix(q.Object.Value, "Property")) {
+			axioms.WriteString(q.String() + "\n")
+		}
+	}
+	config := keep(t, c.Quads)
+	config.Ontologies = []string{filepath.Join(t.TempDir(), "ontology.nt")}
+	must(t, os.WriteFile(config.Ontologies[0], []byte(axioms.String()), 0o644))
+	answer, err := ask(t.Context(), open(t, config), jobs.Query{Text: c.QueryText, Base: c.Base}, c.AnswerFormat())
+	if err != nil {
+		return err
+	}
+	return c.Check(answer)
+}
