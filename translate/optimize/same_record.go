@@ -78,7 +78,7 @@ func (o *optimizer) identify(records *plan.Records, a, b *plan.Match, vars []pla
 		case formA == nil || formB == nil:
 		case !formA.Overlaps(formB):
 			return true
-		case formA.Injective() && formB.Faithful() && formA.SameTemplate(formB):
+		case formA.Injective() && formB.Injective() && formA.SameTemplate(formB):
 			for i, hole := range formA.Holes {
 				if hole.Field == formB.Holes[i].Field {
 					equal = append(equal, hole.Field)

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"fmt"
+
 	"github.com/quadrille-rdf/quadrille/translate/mapping"
 	"github.com/quadrille-rdf/quadrille/translate/mongoql"
 )
@@ -16,6 +18,8 @@ type Description struct {
 	Keys      []Key
 	// Indexed lists the dotted paths that lead an index which serves equality.
 	Indexed []string
+	// Table is a *sqlgen.Table if the origin is in an SQL database, which can then be sent whole subtrees.
+	Table fmt.Stringer
 }
 
 // Key says that no two documents have the same template forms in all of Fields, which are dotted paths.

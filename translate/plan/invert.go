@@ -76,6 +76,9 @@ func (f *Form) Injective() bool {
 		return false
 	}
 	for _, hole := range f.Holes[:len(f.Holes)-1] {
+		if hole.isInteger() && hole.After != "" && !isDigit(hole.After[0]) && f.Shape.Kind != rdf.Blank {
+			continue
+		}
 		if !slices.ContainsFunc([]byte(hole.After), func(b byte) bool { return !f.Encoding.CanProduce(b) }) {
 			return false
 		}

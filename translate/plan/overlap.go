@@ -71,7 +71,7 @@ func (f *Form) Overlaps(other *Form) bool {
 		return AnyOverlap(f.Outcomes(), other.outcomes)
 	case f.Shape.Kind == rdf.None || other.Shape.Kind == rdf.None:
 		return true
-	case f.Shape.Kind != other.Shape.Kind || !f.whole().overlaps(other.whole()):
+	case f.Shape.Kind != other.Shape.Kind || !f.whole().overlaps(other.whole()) || f.needsDigit(other) || other.needsDigit(f):
 		return false
 	case f.Shape.Kind == rdf.Literal:
 		return f.datatypesMeet(other)
@@ -79,6 +79,20 @@ func (f *Form) Overlaps(other *Form) bool {
 		return f.segments == nil || other.segments == nil || slices.EqualFunc(f.segments, other.segments, segment.overlaps)
 	}
 }
+
+// needsDigit reports whether an integer starts where the other form has text that none starts with, as in
+// "Product{nr}" and "ProductType{nr}".
+func (f *Form) needsDigit(other *Form) bool {
+	if len(f.Holes) == 0 || f.Resolve || f.Shape.Kind != rdf.IRI || !f.Holes[0].isInteger() {
+		return false
+	}
+	rest, found := strings.CutPrefix(other.Shape.Prefix, f.Shape.Prefix)
+	return found && rest != "" && rest[0] != '-' && !isDigit(rest[0])
+}
+
+func (h Hole) isInteger() bool { return h.Reference.Integral && !h.SHA1 }
+
+func isDigit(b byte) bool { return '0' <= b && b <= '9' }
 
 func (f *Form) whole() segment {
 	return segment{prefix: f.Shape.Prefix, suffix: f.Shape.Suffix, open: !f.Constant}
