@@ -1,0 +1,190 @@
+package sqlgen
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.mongodb.org/mongo-driver/v2/bson"
+
+	"github.com/quadrille-rdf/quadrille/translate/document"
+	"github.com/quadrille-rdf/quadrille/translate/mongoql"
+)
+
+// Statement is SQL that is ready to run.
+type Statement struct {
+	Text string
+	// Arguments are for the driver.
+	Arguments []any
+	// Columns are the first ones of the result. Any others only serve its ORDER BY.
+	Columns []*Column
+}
+
+// Range is the rows in which an integer column that is never NULL is at least From and less than To. A nil one is open.
+type Range struct {
+	Column   *Column
+	From, To *int64
+}
+
+// reading is a statement under construction that reads one table.
+type reading struct {
+	*builder
+	row *source
+}
+
+func (t *Table) reading() reading {
+	b := newBuilder(nil)
+	b.dialect, b.parameters = t.Dialect, slices.Clone(t.parameters)
+	return reading{b, b.source(t)}
+}
+
+// Select returns the statement for some columns of at least the rows in the range, if any, that match the filter.
+func (t *Table) Select(columns []*Column, filter mongoql.Filter, within *Range) Statement {
+	r := t.reading()
+	where := and(r.row.condition(), r.filtering(filter), r.inRange(within))
+	if t.planned && where == always {
+		return r.statement(t.Query, t.Columns)
+	}
+	values := []expr{raw("1")}
+	for i, c := range columns {
+		values = append(values[:i], r.row.value(c).sql)
+	}
+	query := sql("SELECT {} FROM {}", list(values, ", "), r.row)
+	if where != always {
+		query = sql("{} WHERE {}", query, where)
+	}
+	text := textOf(query)
+	if filter != nil && (len(text) >= maxText || strings.Count(text, "\x00") > 2*maxParameters) {
+		return t.Select(columns, nil, within)
+	}
+	return r.statement(text, columns)
+}
+
+// Bounds returns the statement for the least and the greatest value of a stored table's column.
+func (t *Table) Bounds(c *Column) Statement {
+	name := t.Dialect.Quote(c.Stored)
+	return Statement{
+		Text:    "SELECT (SELECT MIN(" + name + ") FROM " + t.Name + "), (SELECT MAX(" + name + ") FROM " + t.Name + ")",
+		Columns: []*Column{{Name: "least", Type: c.Type}, {Name: "greatest", Type: c.Type}},
+	}
+}
+
+// Estimate guesses how many rows match the filter.
+func (t *Table) Estimate(filter mongoql.Filter) int64 {
+	r := t.reading()
+	rows := newRelation(r.row)
+	rows.where = r.filtering(filter)
+	return rows.estimate()
+}
+
+// statement numbers the parameters that the text uses.
+func (r reading) statement(text string, columns []*Column) Statement {
+	s, numbers := Statement{Columns: columns}, map[int]int{}
+	pieces := strings.Split(text, "\x00")
+	for i := 1; i < len(pieces); i += 2 {
+		index, _ := strconv.Atoi(pieces[i])
+		if numbers[index] == 0 || r.dialect != PostgreSQL {
+			s.Arguments = append(s.Arguments, r.parameters[index].argument(r.dialect))
+			numbers[index] = len(s.Arguments)
+		}
+		pieces[i] = r.dialect.pick("$"+strconv.Itoa(numbers[index]), "?", "?")
+	}
+	s.Text = strings.Join(pieces, "")
+	return s
+}
+
+func (r reading) inRange(within *Range) expr {
+	if within == nil {
+		return always
+	}
+	bound := func(pattern string, limit *int64) expr {
+		if limit == nil {
+			return always
+		}
+		return sql(pattern, r.row.value(within.Column).sql, r.bind(parameter{kind: Integer, text: strconv.FormatInt(*limit, 10)}))
+	}
+	return and(bound("{} >= {}", within.From), bound("{} < {}", within.To))
+}
+
+// filtering returns a condition that holds at least for the rows whose documents match the filter.
+func (r reading) filtering(filter mongoql.Filter) expr {
+	var tests []expr
+	for _, clause := range filter {
+		if condition, err := clause.Condition(); err == nil {
+			tests = append(tests, r.test(condition))
+		}
+	}
+	return and(tests...)
+}
+
+func (r reading) test(c *mongoql.Condition) expr {
+	if c.Op == mongoql.OpAnd || c.Op == mongoql.OpOr {
+		tests := make([]expr, len(c.Children))
+		for i, child := range c.Children {
+			tests[i] = r.test(child)
+		}
+		if c.Op == mongoql.OpAnd {
+			return and(tests...)
+		}
+		return or(tests...)
+	}
+	if c.Op == mongoql.OpIn && len(c.Values) == 0 {
+		return never
+	}
+	if len(c.Path) != 1 || r.row.Column(c.Path[0]) == nil || slices.ContainsFunc(c.Values, document.Value.IsAbsent) {
+		return always
+	}
+	column := r.row.Column(c.Path[0])
+	if test := r.testValue(c, r.row.value(column)); test != always || column.NotNull {
+		return test
+	}
+	return &notNull{r.row.value(column)}
+}
+
+var boundOperators = map[mongoql.Operator]raw{mongoql.OpLess: "<", mongoql.OpLessEqual: "<=", mongoql.OpGreater: ">", mongoql.OpGreaterEqual: ">="}
+
+func (r reading) testValue(c *mongoql.Condition, v value) expr {
+	switch operator := boundOperators[c.Op]; {
+	case v.Opaque:
+	case c.Op == mongoql.OpIn:
+		var texts []string
+		for _, member := range c.Values {
+			if text, err := document.AppendForm(nil, member); err == nil && v.carriedAs(member.Type) {
+				texts = append(texts, string(text))
+			}
+		}
+		slices.Sort(texts)
+		return r.hasText(v, slices.Compact(texts)...).expr
+	case c.Op == mongoql.OpType:
+		if v.Loose && len(c.Numbers) == 1 && bson.Type(c.Numbers[0]) == bson.TypeBinary {
+			// Blobs sort last, so an index finds them.
+			return sql("{} >= x''", v.sql)
+		}
+		return truth(slices.ContainsFunc(c.Numbers, func(t int64) bool { return v.carriedAs(bson.Type(t)) }))
+	case c.Op == mongoql.OpRegex:
+		return truth(v.carriedAs(bson.TypeString))
+	case operator != "":
+		if whole, ok := c.Values[0].Integer(); ok && v.Kind == Integer && !v.Loose {
+			return sql("{} {} {}", v.sql, operator, r.bind(parameter{kind: Integer, text: strconv.FormatInt(whole, 10)}))
+		}
+		return truth(v.carriedAs(c.Values[0].Type))
+	}
+	return always
+}
+
+// carriedAs reports whether a row's document may hold the value as this BSON type, or one that compares with it.
+func (v value) carriedAs(t bson.Type) bool {
+	switch t {
+	case bson.TypeInt32, bson.TypeInt64, bson.TypeDouble, bson.TypeDecimal128:
+		return v.Kind == Integer && !v.Wide || v.Kind == Double
+	case bson.TypeBoolean:
+		return v.Kind == Boolean
+	case bson.TypeBinary:
+		return v.Kind == Binary || v.Loose
+	case bson.TypeString:
+		// An integer that may have more than 64 bits is carried as its digits.
+		return v.Loose || v.Wide || !slices.Contains([]Kind{Integer, Double, Boolean, Binary}, v.Kind)
+	default:
+		return false
+	}
+}
