@@ -41,9 +41,13 @@ func (c *cursor) iterationOf(records *plan.Records) *iteration {
 
 // sourceNumber returns the number of a leaf's source among the cursor's.
 func (it *iteration) sourceNumber(source *plan.Source, triplesMap *mapping.TriplesMap) int {
-	it.cursor.sources = plan.Merge(it.cursor.sources, source)
 	number := slices.Index(it.cursor.sources, source)
-	it.sources, it.triplesMap = plan.Merge(it.sources, number), triplesMap
+	if number < 0 {
+		number, it.cursor.sources = len(it.cursor.sources), append(it.cursor.sources, source)
+	}
+	if it.triplesMap = triplesMap; !slices.Contains(it.sources, number) {
+		it.sources = append(it.sources, number)
+	}
 	return number
 }
 

@@ -58,7 +58,9 @@ type optimizer struct {
 	catalog  plan.Catalog
 	disabled []string
 	origins  map[mapping.Origin]*origin
-	serial   int
+	// inversions spares the many leaves of one subject map from inverting it again.
+	inversions map[inversionKey]inversion
+	serial     int
 	// err is the catalog's first error. Rules go on without the answer.
 	err error
 }
@@ -79,8 +81,9 @@ func Plan(p *plan.Plan, catalog plan.Catalog, disabled []string) (*plan.Plan, er
 func Piece(p *plan.Plan, catalog plan.Catalog, disabled []string, cut Cut) (_ *plan.Plan, err error) {
 	o := &optimizer{
 		Analysis: plan.NewAnalysis(), plan: plan.Copy(p), catalog: catalog, disabled: disabled,
-		origins: map[mapping.Origin]*origin{},
+		origins: map[mapping.Origin]*origin{}, inversions: map[inversionKey]inversion{},
 	}
+	o.Meter, _ = catalog.(plan.Meter)
 	for _, rule := range sequence {
 		if rule.name == orderJoins && cut != nil {
 			if o.plan, err = cut(p, o.plan); err != nil {

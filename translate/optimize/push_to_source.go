@@ -56,8 +56,8 @@ func (o *optimizer) matchFilter(records *plan.Records, match *plan.Match, condit
 	}
 	for _, need := range match.Needs {
 		if !need.Term.IsZero() && o.enabled(invertTemplates) {
-			filter, met := pushdown.Terms(records, need.Form, []rdf.Term{need.Term})
-			add(need.Form, filter, met)
+			inverted := o.invert(records, need)
+			add(need.Form, inverted.filter, inverted.possible)
 			o.fire(invertTemplates)
 		}
 	}
@@ -77,15 +77,36 @@ func (o *optimizer) matchFilter(records *plan.Records, match *plan.Match, condit
 	return mongoql.And(filters...), possible
 }
 
+type inversionKey struct {
+	records *plan.Records
+	need    plan.Need
+}
+
+type inversion struct {
+	filter   mongoql.Filter
+	possible bool
+}
+
+func (o *optimizer) invert(records *plan.Records, need plan.Need) inversion {
+	inverted, done := o.inversions[inversionKey{records, need}]
+	if !done {
+		inverted.filter, inverted.possible = pushdown.Terms(records, need.Form, []rdf.Term{need.Term})
+		o.inversions[inversionKey{records, need}] = inverted
+	}
+	return inverted
+}
+
 // mayBeMissing reports whether testing for the form's fields is worth the server's time. It is not for a key, nor
 // for a field that the logical source tests already.
 func (o *optimizer) mayBeMissing(records *plan.Records, source *plan.Source, form *plan.Form) bool {
+	if form.Constant || !o.describe(records).Remote {
+		return false
+	}
 	settled, _ := source.Filter.Fields()
 	for _, key := range o.keys(records, source) {
 		settled = append(slices.Clip(settled), key.Fields...)
 	}
-	return o.describe(records).Remote && !form.Constant &&
-		(form.Compound() || slices.ContainsFunc(form.Holes, func(hole plan.Hole) bool { return !slices.Contains(settled, hole.Field) }))
+	return form.Compound() || slices.ContainsFunc(form.Holes, func(hole plan.Hole) bool { return !slices.Contains(settled, hole.Field) })
 }
 
 type leafFilter func(leaf plan.Node, conditions []sparql.Expr) (filter mongoql.Filter, possible bool)
@@ -141,10 +162,6 @@ func AnyOf(filters []mongoql.Filter) mongoql.Filter {
 
 // Narrow returns the scan's filter for the rows in which its bound variable is one of the terms.
 func Narrow(scan *plan.Scan, terms []rdf.Term) (filter mongoql.Filter, possible bool) {
-	type inversion struct {
-		filter   mongoql.Filter
-		possible bool
-	}
 	inverted := map[*plan.Form]inversion{nil: {possible: true}}
 	filter, possible = foldBody(scan.Body, nil, func(leaf plan.Node, _ []sparql.Expr) (mongoql.Filter, bool) {
 		var form *plan.Form

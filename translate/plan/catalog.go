@@ -36,3 +36,17 @@ type Catalog interface {
 	// Estimate guesses how many documents match the filter, from indexes or a sample.
 	Estimate(origin mapping.Origin, filter mongoql.Filter) (int64, error)
 }
+
+// Meter is a Catalog that watches the planner's work, which can take minutes and gigabytes for a long query.
+type Meter interface {
+	// Spend is called often, with the number of small objects that the planner has made and keeps. It may wait. To end
+	// the planning it panics, with a value that the planner's caller recovers.
+	Spend(objects int)
+}
+
+// Spend tells the meter, if there is one.
+func (a *Analysis) Spend(objects int) {
+	if a.Meter != nil {
+		a.Meter.Spend(objects)
+	}
+}

@@ -61,7 +61,11 @@ var (
 const maxListedValues = 32
 
 // Analysis derives facts, and remembers them. It is for one goroutine.
-type Analysis struct{ known map[Node]*Facts }
+type Analysis struct {
+	// Meter may be nil.
+	Meter Meter
+	known map[Node]*Facts
+}
 
 // NewAnalysis returns an analysis that knows nothing yet.
 func NewAnalysis() *Analysis { return &Analysis{known: map[Node]*Facts{}} }
@@ -72,6 +76,9 @@ func (a *Analysis) Of(node Node) *Facts {
 	if facts == nil {
 		facts = a.derive(node)
 		a.known[node] = facts
+		a.Spend(1 + len(facts.Vars))
+	} else {
+		a.Spend(0)
 	}
 	return facts
 }
@@ -145,8 +152,18 @@ func (a *Analysis) deriveAdded(node Node, input, facts *Facts) {
 
 func (a *Analysis) deriveUnion(union *Union, facts *Facts) {
 	for _, input := range union.Inputs {
+		// The union owns its lists of forms, so it appends to them where add would copy them for each branch.
 		branch := a.Of(input)
-		facts.include(branch, branch.Vars, false)
+		for _, v := range branch.Vars {
+			forms := facts.Forms[v]
+			facts.add(v, false)
+			for _, form := range branch.Forms[v] {
+				if !slices.Contains(forms, form) {
+					forms = append(forms, form)
+				}
+			}
+			facts.Forms[v] = forms
+		}
 	}
 	for _, v := range facts.Vars {
 		facts.add(v, !slices.ContainsFunc(union.Inputs, func(input Node) bool { return !a.Of(input).Always(v) }))

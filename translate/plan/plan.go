@@ -30,10 +30,18 @@ type Plan struct {
 	Prefixes map[string]string
 }
 
-// Datatype returns the datatype of a column that holds only literals of one datatype, and otherwise "".
-func (p *Plan) Datatype(column int) string {
+// Datatypes returns the datatype of each column that holds only literals of one datatype, and "" for the others.
+func (p *Plan) Datatypes() []string {
+	facts, datatypes := NewAnalysis().Of(p.Root), make([]string, len(p.Columns))
+	for i, column := range p.Columns {
+		datatypes[i] = soleDatatype(facts.Forms[column])
+	}
+	return datatypes
+}
+
+func soleDatatype(forms []*Form) string {
 	datatype := ""
-	for _, form := range NewAnalysis().Of(p.Root).Forms[p.Columns[column]] {
+	for _, form := range forms {
 		if form.Shape.Kind != rdf.Literal || form.Natural || form.AnyDatatype || datatype != "" && datatype != form.Shape.Datatype {
 			return ""
 		}

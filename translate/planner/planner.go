@@ -39,7 +39,8 @@ func (p *Planner) Dump(options Options) (*plan.Plan, error) {
 
 // Query plans a query.
 func (p *Planner) Query(query *sparql.Query, options Options) (*plan.Plan, error) {
-	unfolded, err := p.rules.Query(query)
+	meter, _ := options.Catalog.(plan.Meter)
+	unfolded, err := p.rules.Metered(meter).Query(query)
 	if err != nil {
 		return nil, err
 	}

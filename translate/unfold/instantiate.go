@@ -24,6 +24,7 @@ func (p quadPattern) vars() []plan.Var {
 
 // instantiate returns the matches of a pattern among one rule's quads, perhaps with duplicates.
 func (u *unfolder) instantiate(r *rule, p quadPattern) plan.Node {
+	u.Spend(2) // A leaf and its scan.
 	switch {
 	case r.derived != nil:
 		return u.infer(r.derived, p)

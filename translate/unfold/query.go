@@ -20,7 +20,16 @@ type unfolder struct {
 }
 
 func newUnfolder(rules *Rules) *unfolder {
-	return &unfolder{Analysis: plan.NewAnalysis(), rules: rules}
+	u := &unfolder{Analysis: plan.NewAnalysis(), rules: rules}
+	u.Meter = rules.meter
+	return u
+}
+
+// Metered returns the same rules, whose unfolding reports to the meter if that is not nil.
+func (r *Rules) Metered(meter plan.Meter) *Rules {
+	metered := plan.Copy(r)
+	metered.meter = meter
+	return metered
 }
 
 // fresh returns a hidden variable that occurs nowhere else. The colon keeps it apart from the parser's.

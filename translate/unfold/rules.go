@@ -58,6 +58,7 @@ type link struct {
 
 // Rules is a normalized mapping. It is immutable, so queries may share it.
 type Rules struct {
+	meter plan.Meter
 	rules []*rule
 	// ontology is nil unless the rules are saturated.
 	ontology *ontology.Ontology

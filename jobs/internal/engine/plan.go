@@ -106,9 +106,9 @@ func (j *Job) Content() output.Content {
 	maps.Copy(content.Prefixes, j.Plan.Prefixes)
 	content.Ask = j.Plan.Result == plan.Boolean
 	if j.Plan.Result == plan.Rows {
-		for i, variable := range j.Plan.Columns {
+		content.Datatypes = j.Plan.Datatypes()
+		for _, variable := range j.Plan.Columns {
 			content.Variables = append(content.Variables, string(variable))
-			content.Datatypes = append(content.Datatypes, j.Plan.Datatype(i))
 		}
 	}
 	return content
