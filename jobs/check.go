@@ -3,6 +3,7 @@ package jobs
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -70,8 +71,7 @@ func Check(ctx context.Context, config Config) ([]Finding, error) {
 		return nil, err
 	}
 	findings = append(findings, ignoredAxioms(axioms)...)
-	namesFile := func(m *mapping.TriplesMap) bool { return m.Source.Origin.File != nil }
-	if loaded == nil || config.Source == "" && !slices.ContainsFunc(loaded.TriplesMaps, namesFile) {
+	if loaded == nil {
 		return findings, nil
 	}
 	inData, err := checkSource(ctx, config, loaded, axioms)
@@ -105,7 +105,14 @@ func ignoredAxioms(axioms *ontology.Ontology) (findings []Finding) {
 }
 
 func checkSource(ctx context.Context, config Config, loaded *mapping.Mapping, axioms *ontology.Ontology) (findings []Finding, err error) {
-	source, err := engine.OpenSource(ctx, config.Source, loaded, config.Mappings[0])
+	source, err := engine.OpenSources(ctx, config.forEngine(), loaded)
+	faults, _ := errors.AsType[mapping.Faults](err)
+	for _, fault := range faults {
+		findings = append(findings, findingOf(fault))
+	}
+	if faults != nil || errors.Is(err, engine.ErrNoSource) && config.Source == "" && len(config.Sources) == 0 {
+		return findings, nil
+	}
 	if err != nil {
 		return nil, cmp.Or(context.Cause(ctx), err)
 	}

@@ -27,9 +27,12 @@ type Config struct {
 	Mappings []string
 	// Ontologies are Turtle or RDF/XML files of RDFS and OWL 2 QL. The graph then holds what they entail about individuals.
 	Ontologies []string
-	// Source is a mongodb:// or mongodb+srv:// URI with a database, a folder of exported collections, or one such
-	// file. It defaults to the first mapping's folder if the mapping names its own files.
+	// Source is a mongodb://, mongodb+srv://, postgres:// or mysql:// URI with a database, sqlite:FILE, a folder of
+	// exported collections, or one such file. The files that a mapping names are in the first mapping's folder, unless
+	// Source is a folder.
 	Source string
+	// Sources has, by name, those that logical sources ask for with quad:source. They are written as Source is.
+	Sources map[string]string
 	// Base resolves the relative IRIs that the mapping makes, and those in queries.
 	Base string
 	// NoIRIEncoding puts values into IRI templates without percent-encoding them.
@@ -95,7 +98,7 @@ func (c Config) forEngine() engine.Config {
 	config := engine.Config{
 		Mappings: c.Mappings, Options: mapping.Options{Base: c.Base, NoIRIEncoding: c.NoIRIEncoding, Trim: c.Trim},
 		Ontologies: c.Ontologies,
-		Source:     c.Source, Threads: c.Threads, Memory: c.Memory, Strict: c.Strict, AllowedServices: c.AllowedServices,
+		Source:     c.Source, Sources: c.Sources, Threads: c.Threads, Memory: c.Memory, Strict: c.Strict, AllowedServices: c.AllowedServices,
 		BatchSize: c.Tuning.BatchSize, DisabledRules: c.Tuning.DisabledRules,
 	}
 	if c.OnWarning != nil {

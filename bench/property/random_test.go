@@ -39,11 +39,11 @@ const (
 var serverRules = []string{"count-on-server", "bind-joins"}
 
 func TestRandomFiles(t *testing.T) {
-	explore(t, 30, []backend{folderBackend}, serverRules)
+	explore(t, 30, []backend{folderBackend}, append(serverRules, "push-to-sql"))
 }
 
 func TestRandomMongoDB(t *testing.T) {
-	explore(t, 20, serverBackends(t), nil)
+	explore(t, 20, serverBackends(t), []string{"push-to-sql"})
 }
 
 // census counts what a run has covered.

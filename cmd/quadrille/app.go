@@ -32,7 +32,7 @@ func (a *app) addGraphFlags(command *cobra.Command) {
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.StringArrayVarP(&a.config.Mappings, "mapping", "m", nil, "xR2RML or RML mapping `FILE` (repeats)")
-	flags.StringVarP(&a.config.Source, "source", "s", "", "`SOURCE`: mongodb://HOST/DATABASE, or a folder or file of exports")
+	flags.VarP(sourceFlag{&a.config}, "source", "s", "`SOURCE`: a mongodb://, postgres:// or mysql:// URI, sqlite:FILE, or a folder or file of exports (repeats as NAME=SOURCE)")
 	flags.StringArrayVar(&a.config.Ontologies, "ontology", nil, "add what the RDFS or OWL 2 QL `FILE` entails (repeats)")
 	flags.StringVar(&a.config.Base, "base", "", "`IRI` against which relative ones are resolved")
 	flags.BoolVar(&a.config.NoIRIEncoding, "no-iri-encoding", false, "do not percent-encode the values in IRI templates")

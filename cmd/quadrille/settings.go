@@ -28,7 +28,7 @@ const (
 type setting struct{ place, flag, value string }
 
 // pathFlags are relative to a configuration's own folder.
-var pathFlags = []string{"mapping", "ontology", "source", "output", "query-file", "tls-cert", "tls-key"}
+var pathFlags = []string{"mapping", "ontology", "output", "query-file", "tls-cert", "tls-key"}
 
 // settle fills the flags that the command line left out. That happens after parsing, and not through their
 // defaults, so that help never shows a password.
@@ -36,6 +36,7 @@ func (a *app) settle(command *cobra.Command) error {
 	flags := command.Flags()
 	a.origins = map[string]origin{}
 	flags.Visit(func(flag *pflag.Flag) { a.origins[flag.Name] = fromCommandLine })
+	defer sourceFlag{&a.config}.addEnvironment(a.origins["source"] != fromCommandLine)
 	if err := a.apply(flags, environmentSettings(flags), fromEnvironment); err != nil {
 		return err
 	}
@@ -48,7 +49,9 @@ func (a *app) settle(command *cobra.Command) error {
 		return err
 	}
 	for i, s := range settings {
-		if slices.Contains(pathFlags, s.flag) {
+		if s.flag == "source" {
+			settings[i].value = sourceRelativeTo(filepath.Dir(path), s.value)
+		} else if slices.Contains(pathFlags, s.flag) {
 			settings[i].value = relativeTo(filepath.Dir(path), s.value)
 		}
 	}

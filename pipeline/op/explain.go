@@ -2,6 +2,7 @@ package op
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -90,6 +91,9 @@ func (c *cursor) explainWork(text *strings.Builder) error {
 	var total pipeline.Examined
 	for _, request := range c.sent {
 		examined, err := server.Analyze(c.job.ctx, request)
+		if errors.Is(err, errors.ErrUnsupported) {
+			return nil
+		}
 		if err != nil {
 			return err
 		}

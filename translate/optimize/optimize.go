@@ -34,6 +34,7 @@ var sequence = []rule{
 	{"prune-columns", (*optimizer).pruneColumns},
 	{"project-constants", (*optimizer).projectConstants},
 	{"count-on-server", (*optimizer).countOnServer},
+	{"push-to-sql", (*optimizer).pushToSQL},
 	{"push-to-source", (*optimizer).pushToSource},
 	{invertTemplates, nil},
 	{orderJoins, (*optimizer).orderJoins},

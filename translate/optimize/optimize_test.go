@@ -92,7 +92,8 @@ func format(p *plan.Plan) string {
 // files is named "fires: …" or "stays: …", and holds a query on one line and then its plan: before and after the rule
 // if that fires.
 func TestRules(t *testing.T) {
-	for _, rule := range optimize.Rules() {
+	// The cases of push-to-sql need a real catalog, and are in store/sqldb.
+	for _, rule := range slices.DeleteFunc(optimize.Rules(), func(rule string) bool { return rule == "push-to-sql" }) {
 		t.Run(rule, func(t *testing.T) {
 			path := "testdata/" + rule + ".txtar"
 			archive, err := txtar.ParseFile(path)

@@ -25,6 +25,9 @@ func (o *optimizer) pushToSource(root plan.Node) plan.Node {
 		if !ok {
 			return plan.Simplify(node)
 		}
+		if scan.Records.Origin.Statement != nil {
+			return node
+		}
 		where, possible := foldBody(scan.Body, nil, func(leaf plan.Node, conditions []sparql.Expr) (mongoql.Filter, bool) {
 			if match, ok := leaf.(*plan.Match); ok {
 				return o.matchFilter(scan.Records, match, conditions)

@@ -38,6 +38,7 @@ type Config struct {
 	Ontologies      []string
 	Options         mapping.Options
 	Source          string
+	Sources         map[string]string
 	Threads         int
 	BatchSize       int
 	Memory          int64
@@ -96,7 +97,7 @@ func Open(ctx context.Context, config Config) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	source, err := OpenSource(ctx, config.Source, e.Mapping, config.Mappings[0])
+	source, err := OpenSources(ctx, config, e.Mapping)
 	if err != nil {
 		return nil, causeOf(ctx, err)
 	}

@@ -1,10 +1,12 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -16,28 +18,125 @@ import (
 	"github.com/quadrille-rdf/quadrille/pipeline"
 	"github.com/quadrille-rdf/quadrille/store/files"
 	"github.com/quadrille-rdf/quadrille/store/mongo"
+	"github.com/quadrille-rdf/quadrille/store/sqldb"
 	"github.com/quadrille-rdf/quadrille/translate/mapping"
 )
 
-// schemePattern wants two characters, since one is a drive's letter.
-var schemePattern = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9+.-]+):`)
+// ErrNoSource is wrapped by the error of a mapping that reads a source which is not given.
+var ErrNoSource = errors.New("no source is given")
 
-// OpenSource opens the source that a user names. Where none is named and the mapping names its own files, it opens
-// the folder of mappingFile.
-func OpenSource(ctx context.Context, name string, m *mapping.Mapping, mappingFile string) (pipeline.Source, error) {
-	if name == "" {
-		if !slices.ContainsFunc(m.TriplesMaps, func(t *mapping.TriplesMap) bool { return t.Source.Origin.File != nil }) {
-			return nil, Invalid(errors.New("no source is given; name a MongoDB database or a folder with --source"))
+// OpenSources opens the sources that a mapping reads, as one, and binds the mapping to the columns of SQL tables.
+// The error wraps mapping.Faults if the mapping does not fit a source.
+func OpenSources(ctx context.Context, config Config, m *mapping.Mapping) (_ pipeline.Source, err error) {
+	readers := map[string][]*mapping.TriplesMap{}
+	for _, t := range m.TriplesMaps {
+		address, err := config.addressOf(t, m)
+		if err != nil {
+			return nil, Invalid(err)
 		}
-		name = filepath.Dir(mappingFile)
+		readers[address] = append(readers[address], t)
 	}
-	if strings.HasPrefix(name, "mongodb://") || strings.HasPrefix(name, "mongodb+srv://") {
-		return openMongo(ctx, name)
+	all := &router{routes: map[route]pipeline.Source{}}
+	defer func() {
+		if err != nil {
+			_ = all.Close(ctx)
+		}
+	}()
+	b := binder{tables: map[*mapping.TriplesMap]mapping.Table{}}
+	for _, address := range slices.Sorted(maps.Keys(readers)) {
+		source, err := openAddress(ctx, address)
+		if err != nil {
+			return nil, err
+		}
+		all.sources = append(all.sources, source)
+		if err := b.add(ctx, source, readers[address]); err != nil {
+			return nil, err
+		}
+		for _, t := range readers[address] {
+			all.routes[routeOf(t.Source.Origin)] = source
+		}
 	}
-	if _, err := os.Stat(name); err != nil {
-		return nil, Invalid(unknownSource(name, err))
+	if faults := append(b.faults, m.BindColumns(b.tables)...); faults != nil {
+		return nil, Invalid(faults)
 	}
-	source, err := files.Open(name)
+	if len(all.sources) == 1 {
+		return all.sources[0], nil
+	}
+	return all, nil
+}
+
+// addressOf returns the source of a triples map. A file is in the mapping's folder unless a folder is given.
+func (c *Config) addressOf(t *mapping.TriplesMap, m *mapping.Mapping) (string, error) {
+	origin, address := t.Source.Origin, c.Source
+	if name := origin.Source; name != "" {
+		described, isDescribed := m.Databases[name]
+		if isDescribed && len(m.Databases) == 1 && sqldb.Handles(c.Source) {
+			described = c.Source
+		}
+		if address = cmp.Or(c.namedSource(name), described); address == "" {
+			return "", fmt.Errorf("%w for triples map %s; name one with --source %s=SOURCE", ErrNoSource, t.Name, name)
+		}
+	} else if origin.File != nil && (address == "" || sqldb.Handles(address) || isMongo(address)) {
+		address = filepath.Dir(c.Mappings[0])
+	}
+	if address == "" {
+		return "", fmt.Errorf("%w; name a database or a folder with --source", ErrNoSource)
+	}
+	return address, nil
+}
+
+// namedSource falls back on a name in another case, as the environment's are.
+func (c *Config) namedSource(name string) string {
+	for _, other := range slices.Sorted(maps.Keys(c.Sources)) {
+		if c.Sources[name] == "" && strings.EqualFold(other, name) {
+			return c.Sources[other]
+		}
+	}
+	return c.Sources[name]
+}
+
+// binder gathers the tables of triples maps, and the faults of those that have none.
+type binder struct {
+	tables map[*mapping.TriplesMap]mapping.Table
+	faults mapping.Faults
+}
+
+func (b *binder) add(ctx context.Context, source pipeline.Source, readers []*mapping.TriplesMap) error {
+	database, isSQL := source.(*sqldb.Source)
+	if !isSQL {
+		for _, t := range readers {
+			if t.Source.Origin.Query != "" {
+				b.faults = append(b.faults, t.Fault(t.Place, errors.New("an SQL query needs a postgres://, mysql:// or sqlite: source")))
+			}
+		}
+		return nil
+	}
+	tables, err := database.Bind(ctx, readers)
+	maps.Copy(b.tables, tables)
+	if faults, ok := errors.AsType[mapping.Faults](err); ok {
+		b.faults, err = append(b.faults, faults...), nil
+	}
+	return err
+}
+
+func isMongo(address string) bool {
+	return strings.HasPrefix(address, "mongodb://") || strings.HasPrefix(address, "mongodb+srv://")
+}
+
+func openAddress(ctx context.Context, address string) (source pipeline.Source, err error) {
+	switch {
+	case isMongo(address):
+		return openMongo(ctx, address)
+	case sqldb.Handles(address):
+		if source, err = sqldb.Open(ctx, address); errors.Is(err, sqldb.ErrAddress) {
+			err = Invalid(err)
+		}
+	default:
+		if _, err := os.Stat(address); err != nil {
+			return nil, Invalid(unknownSource(address, err))
+		}
+		source, err = files.Open(address)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -58,18 +157,18 @@ func openMongo(ctx context.Context, uri string) (pipeline.Source, error) {
 	return nil, err
 }
 
+// schemePattern wants two characters, since one is a drive's letter.
+var schemePattern = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]+:`)
+
 // unknownSource does not repeat a name that may be a mistyped URI with a password.
 func unknownSource(name string, cause error) error {
-	const advice = "use mongodb://HOST/DATABASE, mongodb+srv://HOST/DATABASE or a path"
-	if match := schemePattern.FindStringSubmatch(name); match != nil {
-		if slices.Contains([]string{"postgres", "postgresql", "mysql", "mariadb", "sqlite", "jdbc"}, strings.ToLower(match[1])) {
-			return fmt.Errorf("SQL sources (%s) are not supported; %s", match[1], advice)
-		}
-	} else if !strings.Contains(name, "@") {
-		if errors.Is(cause, fs.ErrNotExist) {
-			return fmt.Errorf("the source %s does not exist", name)
-		}
+	switch {
+	case schemePattern.MatchString(name) || strings.Contains(name, "@") || strings.Contains(strings.ToLower(name), "password="):
+		return errors.New("the source is neither a database's URI nor a path that exists; " +
+			"use mongodb://, mongodb+srv://, postgres:// or mysql:// and HOST/DATABASE, sqlite:FILE, or a path")
+	case errors.Is(cause, fs.ErrNotExist):
+		return fmt.Errorf("the source %s does not exist", name)
+	default:
 		return fmt.Errorf("opening the source: %w", cause)
 	}
-	return errors.New("the source is neither a MongoDB URI nor a path that exists; " + advice)
 }
