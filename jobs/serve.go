@@ -41,7 +41,7 @@ type ServeOptions struct {
 // Serve answers the SPARQL 1.1 Protocol at /sparql, and shows a page for people at /, until the context ends. It then
 // gives the running queries a few seconds to finish, and returns nil.
 //
-// Config.Memory bounds all queries together, and zero means 2 GiB for them.
+// Config.Memory is for all queries together.
 func Serve(ctx context.Context, config Config, options ServeOptions) error {
 	return endpoint.Serve(ctx, config.forEngine(), endpoint.Options(options))
 }

@@ -3,8 +3,10 @@ package harness
 import (
 	"context"
 	"fmt"
+	"net/http"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
@@ -98,9 +100,21 @@ func prepareServe(ctx context.Context, l *lab) (suite, error) {
 			return s.check(ctx, s.byLabel(code))
 		})
 		served.Baseline, served.Targets = byHand, []Target{withinMargin(time.Millisecond)}
-		works = append(works, byHand, served)
+		whole := s.lookups("all properties of an IRI, "+way.name, way.step, s.lookUpProperties)
+		whole.Baseline = byHand
+		works = append(works, byHand, served, whole)
 	}
 	return suite{s.title, works}, nil
+}
+
+// lookUpProperties asks for all that is said of a taxon, which draws on half of the mapping.
+func (s *servedTaxref) lookUpProperties(ctx context.Context, code string) (time.Duration, error) {
+	const leastProperties = 5
+	query := "SELECT * { <" + codedIRI.FindStringSubmatch(s.queries["Q1"].Text)[1] + code + "> ?p ?o }"
+	start := time.Now()
+	tsv, err := s.fetch(ctx, http.MethodPost, "sparql", query)
+	elapsed := time.Since(start)
+	return elapsed, expect("of a taxon's fixed properties", min(strings.Count(tsv, "\n")-1, leastProperties), leastProperties, err)
 }
 
 // findByHand is the least that a program would send for Q0: it knows that the code is a string.

@@ -41,7 +41,6 @@ one leaves the old in service.`,
 func (a *app) addServeFlags(command *cobra.Command, serve *serveFlags) {
 	flags, options := command.Flags(), &serve.options
 	flags.Lookup("timeout").Usage = "fail a query after this `DURATION`, or never for 0 (default " + endpoint.DefaultTimeout.String() + ")"
-	flags.Lookup("memory").Usage = "bound on what the joins, sorts and groups of all queries hold (default 2GiB)"
 	flags.StringArrayVar(&a.config.AllowedServices, "allow-service", nil, "let SERVICE call this `URL` (repeats)")
 	flags.StringVar(&options.Listen, "listen", endpoint.DefaultListen, "`HOST:PORT` to listen on")
 	flags.StringVar(&options.Token, "token", "", "ask clients for this bearer `TOKEN`; better set as QUADRILLE_TOKEN")
@@ -73,6 +72,7 @@ func (a *app) serve(ctx context.Context, flags serveFlags) (err error) {
 		return usageError{err}
 	}
 	options.Reload = hangups()
+	boundMemory(a.config.Memory)
 	return jobs.Serve(ctx, a.config, options)
 }
 

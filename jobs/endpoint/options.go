@@ -13,13 +13,12 @@ import (
 	"github.com/quadrille-rdf/quadrille/translate/sparql"
 )
 
-// The defaults of Options, and of the memory for all queries.
+// The defaults of Options.
 const (
 	DefaultListen         = "127.0.0.1:7878"
 	DefaultTimeout        = time.Minute
 	DefaultMaxQueries     = 32
 	DefaultMaxRequestSize = 1 << 20
-	defaultMemory         = 2 << 30
 )
 
 // Options is jobs.ServeOptions, which documents the fields.

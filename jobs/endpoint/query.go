@@ -26,13 +26,12 @@ func (s *server) query(x *exchange) error {
 	if err != nil {
 		return err
 	}
-	return s.answer(x, statement, func(t *ticket, job *engine.Job, out *body) error {
-		content := job.Content()
-		chosen, err := negotiate(content.Graph, values.Get("format"), x.request.Header)
+	return s.answer(x, statement, func(t *ticket, job engine.Prepared, out *body) error {
+		chosen, err := negotiate(job.Content.Graph, values.Get("format"), x.request.Header)
 		if err != nil {
 			return err
 		}
-		targets, err := output.Resolve([]output.Spec{{Writer: out, Format: chosen.format}}, content)
+		targets, err := output.Resolve([]output.Spec{{Writer: out, Format: chosen.format}}, job.Content)
 		if err != nil {
 			return refusal{http.StatusNotAcceptable, err.Error()}
 		}
@@ -57,7 +56,7 @@ func (s *server) explain(x *exchange) error {
 	if err != nil && values.Has("analyze") {
 		return refusef(http.StatusBadRequest, "analyze must be true or false")
 	}
-	return s.answer(x, statement, func(t *ticket, job *engine.Job, out *body) error {
+	return s.answer(x, statement, func(t *ticket, job engine.Prepared, out *body) error {
 		text, err := job.Explain(t.ctx, analyze)
 		if err != nil {
 			return err
@@ -70,7 +69,7 @@ func (s *server) explain(x *exchange) error {
 
 // answer plans a statement and has write fill the response, within all the limits. A short answer is sent only
 // after the query has given up its place, so a slow client cannot hold one of those for light queries.
-func (s *server) answer(x *exchange, statement engine.Statement, write func(*ticket, *engine.Job, *body) error) error {
+func (s *server) answer(x *exchange, statement engine.Statement, write func(*ticket, engine.Prepared, *body) error) error {
 	x.query = statement.Text
 	ctx, cancel := s.withTimeout(x.request.Context())
 	defer cancel()
@@ -78,12 +77,11 @@ func (s *server) answer(x *exchange, statement engine.Statement, write func(*tic
 	defer out.release()
 	err := s.admission.run(ctx, func(t *ticket) error {
 		return s.graphs.use(func(g *graph) error {
-			job, hit, err := g.plans.Plan(t.ctx, statement)
+			job, err := g.plans.Plan(t.ctx, statement, s.budget, t.pace)
 			if err != nil {
 				return err
 			}
-			s.metrics.countPlan(hit)
-			job.Budget, job.Pace = s.budget, t.pace
+			s.metrics.countPlan(job.Cached)
 			return write(t, job, out)
 		})
 	})

@@ -62,7 +62,7 @@ func newServer(config engine.Config, options Options) (*server, error) {
 	}
 	s := &server{
 		Options: options, config: config, admission: newAdmission(options.MaxQueries),
-		budget: spill.NewSharedBudget(cmp.Or(config.Memory, defaultMemory), options.MaxQueries),
+		budget: spill.NewSharedBudget(engine.RowMemory(cmp.Or(config.Memory, engine.MachineMemory())), options.MaxQueries),
 	}
 	s.metrics = newMetrics(s.admission, s.budget)
 	return s, s.loadCertificate()

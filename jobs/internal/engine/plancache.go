@@ -8,15 +8,17 @@ import (
 	"container/list"
 	"context"
 	"errors"
-	"maps"
-	"slices"
+	"reflect"
 	"strings"
 	"sync"
 	"time"
 
+	"github.com/quadrille-rdf/quadrille/pipeline/spill"
+	"github.com/quadrille-rdf/quadrille/store/output"
 	"github.com/quadrille-rdf/quadrille/translate/mapping"
 	"github.com/quadrille-rdf/quadrille/translate/plan"
 	"github.com/quadrille-rdf/quadrille/translate/planner"
+	"github.com/quadrille-rdf/quadrille/translate/sparql"
 )
 
 const (
@@ -30,7 +32,7 @@ const (
 
 // Statement is a query as the SPARQL Protocol gives it.
 type Statement struct {
-	// Base resolves relative IRIs unless the engine has a base of its own.
+	// Text is UTF-8. Base resolves relative IRIs unless the engine has a base of its own.
 	Text, Base string
 	// DefaultGraphs and NamedGraphs, if either has an IRI, replace the query's FROM and FROM NAMED.
 	DefaultGraphs, NamedGraphs []string
@@ -45,6 +47,7 @@ func (s Statement) key() planKey {
 type cachedPlan struct {
 	key          planKey
 	plan         *plan.Plan
+	content      output.Content
 	descriptions map[mapping.Origin]plan.Description
 	bytes        int
 	expires      time.Time
@@ -64,30 +67,45 @@ func (e *Engine) NewPlanCache() *PlanCache {
 	return &PlanCache{engine: e, entries: map[planKey]*list.Element{}}
 }
 
-// Plan is Engine.PlanQuery for a statement. It reports whether a cached plan served.
-func (c *PlanCache) Plan(ctx context.Context, statement Statement) (job *Job, hit bool, _ error) {
-	job, key := &Job{engine: c.engine, name: "result"}, statement.key()
-	err := job.plan(ctx, func(known *catalog, options planner.Options) (*plan.Plan, error) {
+// Prepared is a job, and what the cache knows of it.
+type Prepared struct {
+	*Job
+	// Content is that of the job. It is shared, and must not be changed.
+	Content output.Content
+	// Cached is true if the query did not have to be planned.
+	Cached bool
+}
+
+// Plan is Engine.PlanQuery for a statement. The budget and the pace are the job's, and hold for its planning too.
+func (c *PlanCache) Plan(ctx context.Context, statement Statement, budget *spill.Budget, pace func(rows int) error) (Prepared, error) {
+	prepared, key := Prepared{Job: &Job{engine: c.engine, name: "result", Budget: budget, Pace: pace}}, statement.key()
+	var used map[mapping.Origin]plan.Description
+	err := prepared.plan(ctx, func(known *catalog, options planner.Options) (_ *plan.Plan, err error) {
 		if cached := c.get(key); cached != nil {
-			var err error
-			if hit, err = cached.holds(known); hit || err != nil {
+			if prepared.Cached, err = cached.holds(known); prepared.Cached || err != nil {
+				prepared.Content = cached.content
 				return cached.plan, err
 			}
 		}
-		planned, err := c.engine.planStatement(statement, options)
-		if err == nil {
-			c.put(newCachedPlan(key, planned, known))
-		}
-		return planned, err
+		m := &meter{catalog: known, job: prepared.Job, account: budget.Open()}
+		defer m.end(&err)
+		used, options.Catalog = known.descriptions, m
+		return c.engine.planStatement(statement, options)
 	})
-	return job, hit, err
+	if err == nil && !prepared.Cached {
+		prepared.Content = prepared.Job.Content()
+		c.put(newCachedPlan(key, prepared, used))
+	}
+	return prepared, err
 }
 
 func (e *Engine) planStatement(statement Statement, options planner.Options) (*plan.Plan, error) {
 	if statement.Text == "" {
 		return nil, errors.New("the query is empty")
 	}
-	query, err := e.parse(statement.Text, "", cmp.Or(e.config.Options.Base, statement.Base))
+	query, err := sparql.Parse(statement.Text, sparql.Options{
+		File: "query", Base: cmp.Or(e.config.Options.Base, statement.Base), Prefixes: e.Mapping.Prefixes,
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -97,12 +115,12 @@ func (e *Engine) planStatement(statement Statement, options planner.Options) (*p
 	return e.planner.Query(query, options)
 }
 
-func newCachedPlan(key planKey, planned *plan.Plan, known *catalog) *cachedPlan {
+func newCachedPlan(key planKey, prepared Prepared, used map[mapping.Origin]plan.Description) *cachedPlan {
 	cached := &cachedPlan{
-		key: key, plan: planned, descriptions: maps.Clone(known.descriptions), expires: time.Now().Add(planLifetime),
+		key: key, plan: prepared.Plan, content: prepared.Content, descriptions: used, expires: time.Now().Add(planLifetime),
 		bytes: bytesPerPlan + bytesPerCharacter*(len(key.text)+len(key.defaultGraphs)+len(key.namedGraphs)),
 	}
-	plan.Walk(planned.Root, func(plan.Node) { cached.bytes += bytesPerNode })
+	plan.Walk(prepared.Plan.Root, func(plan.Node) { cached.bytes += bytesPerNode })
 	return cached
 }
 
@@ -118,11 +136,11 @@ func (p *cachedPlan) holds(known *catalog) (bool, error) {
 	return true, nil
 }
 
-// plansAlike allows the number of documents, which is only an estimate, to drift by a factor of two.
+// plansAlike allows only the number of documents, which is an estimate, to drift, and by a factor of two.
 func plansAlike(a, b plan.Description) bool {
-	sameKey := func(a, b plan.Key) bool { return a.Total == b.Total && slices.Equal(a.Fields, b.Fields) }
-	return a.Remote == b.Remote && a.Countable == b.Countable && slices.EqualFunc(a.Keys, b.Keys, sameKey) &&
-		slices.Equal(a.Indexed, b.Indexed) && max(a.Documents, b.Documents) <= 2*min(a.Documents, b.Documents)
+	fewer, more := min(a.Documents, b.Documents), max(a.Documents, b.Documents)
+	a.Documents = b.Documents
+	return more <= 2*fewer && reflect.DeepEqual(a, b)
 }
 
 func (c *PlanCache) get(key planKey) *cachedPlan {

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -9,6 +10,8 @@ import (
 	"testing"
 
 	"github.com/quadrille-rdf/quadrille/pipeline"
+	"github.com/quadrille-rdf/quadrille/pipeline/op"
+	"github.com/quadrille-rdf/quadrille/pipeline/spill"
 	"github.com/quadrille-rdf/quadrille/translate/mapping"
 	"github.com/quadrille-rdf/quadrille/translate/plan"
 )
@@ -39,6 +42,33 @@ func openKeyed(t *testing.T, documents string) (*PlanCache, *keyed) {
 	return e.NewPlanCache(), source
 }
 
+func unpaced(int) error { return nil }
+
+func prepare(t *testing.T, cache *PlanCache, query string) Prepared {
+	t.Helper()
+	prepared, err := cache.Plan(t.Context(), Statement{Text: query}, spill.NewBudget(0), unpaced)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return prepared
+}
+
+func TestPlanningKeepsToTheLimits(t *testing.T) {
+	cache, _ := openKeyed(t, "")
+	long, budget := Statement{Text: "ASK { {}" + strings.Repeat(" UNION { ?s ?p ?o }", 20_000) + "}"}, spill.NewBudget(1<<20)
+	if _, err := cache.Plan(t.Context(), long, budget, unpaced); !errors.Is(err, op.ErrMemory) || errors.Is(err, ErrInvalid) || budget.Used() != 0 {
+		t.Errorf("got %v, with %d bytes still held", err, budget.Used())
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	_, err := cache.Plan(ctx, long, budget, func(int) error {
+		cancel()
+		return nil
+	})
+	if !errors.Is(err, context.Canceled) {
+		t.Errorf("after cancelling: got %v", err)
+	}
+}
+
 func TestAPlanGoesWithItsKey(t *testing.T) {
 	// The plan that trusts the key misses the join of these two, which shows which plan has run.
 	cache, source := openKeyed(t, `{"_id": 1, "name": "Ada"} {"_id": "1", "born": 1815}`)
@@ -49,17 +79,14 @@ func TestAPlanGoesWithItsKey(t *testing.T) {
 		rows int64
 	}{{key, false, 0}, {key, true, 0}, {nil, false, 1}, {nil, true, 1}, {key, false, 0}} {
 		source.keys = step.keys
-		job, hit, err := cache.Plan(t.Context(), Statement{Text: "SELECT * { ?p ex:name ?name ; ex:born ?born }"})
-		if err != nil {
-			t.Fatal(err)
-		}
+		job := prepare(t, cache, "SELECT * { ?p ex:name ?name ; ex:born ?born }")
 		var rows int64
 		reader := job.Reader(t.Context())
 		for reader.Next() {
 			rows += reader.RecordBatch().NumRows()
 		}
-		if reader.Release(); reader.Err() != nil || hit != step.hit || rows != step.rows {
-			t.Errorf("step %d: got a hit: %t, %d rows and %v", i, hit, rows, reader.Err())
+		if reader.Release(); reader.Err() != nil || job.Cached != step.hit || rows != step.rows {
+			t.Errorf("step %d: got a hit: %t, %d rows and %v", i, job.Cached, rows, reader.Err())
 		}
 	}
 }
@@ -67,11 +94,7 @@ func TestAPlanGoesWithItsKey(t *testing.T) {
 func TestThePlanCacheKeepsWhatIsUsed(t *testing.T) {
 	cache, _ := openKeyed(t, "")
 	hits := func(number int) bool {
-		_, hit, err := cache.Plan(t.Context(), Statement{Text: fmt.Sprint("ASK {} # ", number, strings.Repeat(" ", 50_000))})
-		if err != nil {
-			t.Fatal(err)
-		}
-		return hit
+		return prepare(t, cache, fmt.Sprint("ASK {} # ", number, strings.Repeat(" ", 50_000))).Cached
 	}
 	hits(0)
 	for number := 1; number < 100; number++ {

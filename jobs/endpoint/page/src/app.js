@@ -75,10 +75,11 @@ function showAnswer(query, render) {
   });
 }
 
+// Unlike DESCRIBE, this looks into named graphs, and follows blank nodes for one step only, which indexes can serve.
 function describe(iri) {
-  const triple = `<${iri}> ?p ?o`;
-  const named = outline.kinds.some((kind) => kind.named);
-  const query = named ? `CONSTRUCT { ${triple} } { { ${triple} } UNION { GRAPH ?g { ${triple} } } }` : `DESCRIBE <${iri}>`;
+  const own = `<${iri}> ?p ?o`;
+  const patterns = `{ ${own} } UNION { ${own} FILTER isBlank(?o) ?o ?q ?v }`;
+  const query = `CONSTRUCT { ${own} . ?o ?q ?v } { ${patterns} UNION { GRAPH ?g { ${patterns} } } }`;
   showAnswer(query, (answer, prefixes) => descriptionNodes(iri, answer, prefixes));
   byId("results").focus({ preventScroll: true });
 }
