@@ -60,12 +60,12 @@ func (c command) open(ctx context.Context, db *mongo.Database, firstBatch int32)
 	return db.Collection(c.Collection).Find(ctx, c.Filter.Document(), settings)
 }
 
-// document returns the command in the form that explain takes, without the bounds of a range.
+// document returns the command in the form that explain takes.
 func (c command) document() bson.D {
 	fields := bson.D{
 		{Key: "find", Value: c.Collection}, {Key: "filter", Value: c.Filter.Document()},
 		{Key: "projection", Value: c.Projection}, {Key: "sort", Value: c.Sort}, {Key: "skip", Value: c.Skip},
-		{Key: "limit", Value: c.Limit}, {Key: "hint", Value: c.hint},
+		{Key: "limit", Value: c.Limit}, {Key: "hint", Value: c.hint}, {Key: "min", Value: c.min}, {Key: "max", Value: c.max},
 	}
 	if c.Pipeline != nil {
 		fields = bson.D{{Key: "aggregate", Value: c.Collection}, {Key: "pipeline", Value: c.Pipeline}, {Key: "cursor", Value: bson.D{}}}

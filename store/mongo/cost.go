@@ -39,30 +39,39 @@ func (s *Source) rangesPay(c *collection, readers int) bool {
 // tune decides between an index and a full scan, and how a full scan is filtered and split.
 func (s *Source) tune(ctx context.Context, c *collection, request pipeline.Request, planned *scan) {
 	find := &planned.command
-	served, equalities := c.indexLookup(find.Filter)
-	if equalities > probedEqualities {
-		return
-	}
-	if _, few := s.countLookup(ctx, c, served); few {
-		planned.readers = 1
-		return
-	}
-	indexable := slices.DeleteFunc(slices.Clone(find.Filter), func(clause mongoql.Clause) bool { return !c.mayUseIndex(clause) })
-	if len(indexable) > 0 && s.share(ctx, c, indexable) < selectiveShare {
+	if pays, few := s.indexPays(ctx, c, find.Filter); pays {
+		if few {
+			planned.readers = 1
+		}
 		return
 	}
 	if s.rangesPay(c, request.Parallelism) {
-		planned.ranges, find.hint = 2*request.Parallelism, oneField("_id", 1)
-		if c.collated {
-			// The bounds are in the order of the _id index, which has the collection's collation.
-			find.simple, find.Filter = false, mongoql.CollatedSuperset(find.Filter)
-		}
+		planned.ranges = 2 * request.Parallelism
+		find.followIDs(c)
 	}
-	if s.loopback {
-		find.Filter = slices.DeleteFunc(slices.Clone(find.Filter), func(clause mongoql.Clause) bool { return !s.clausePays(ctx, c, clause) })
-	}
+	s.dropCostlyAdvice(ctx, c, find)
 	if find.hint == nil && slices.ContainsFunc(find.Filter, c.mayUseIndex) {
 		find.hint = oneField("$natural", 1)
+	}
+}
+
+// indexPays reports whether an index beats a full scan, and whether it is known to find few documents.
+func (s *Source) indexPays(ctx context.Context, c *collection, filter mongoql.Filter) (pays, few bool) {
+	served, equalities := c.indexLookup(filter)
+	if equalities > probedEqualities {
+		return true, false
+	}
+	if _, few := s.countLookup(ctx, c, served); few {
+		return true, true
+	}
+	indexable := slices.DeleteFunc(slices.Clone(filter), func(clause mongoql.Clause) bool { return !c.mayUseIndex(clause) })
+	return len(indexable) > 0 && s.share(ctx, c, indexable) < selectiveShare, false
+}
+
+// dropCostlyAdvice is for a find whose whole filter the engine rechecks.
+func (s *Source) dropCostlyAdvice(ctx context.Context, c *collection, find *command) {
+	if s.loopback {
+		find.Filter = slices.DeleteFunc(slices.Clone(find.Filter), func(clause mongoql.Clause) bool { return !s.clausePays(ctx, c, clause) })
 	}
 }
 

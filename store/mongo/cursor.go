@@ -2,10 +2,11 @@ package mongo
 
 import (
 	"context"
+	"errors"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
 	"go.mongodb.org/mongo-driver/v2/mongo"
-	"go.mongodb.org/mongo-driver/v2/mongo/options"
+	"go.mongodb.org/mongo-driver/v2/x/mongo/driver"
 
 	"github.com/quadrille-rdf/quadrille/pipeline"
 )
@@ -29,6 +30,8 @@ type cursor struct {
 	opened  *mongo.Cursor
 	// interrupted is true if a reply did not arrive, so that the server may still be working on it.
 	interrupted bool
+	// resumption is nil if the job ends with the cursor.
+	resumption *resumption
 }
 
 type reply struct {
@@ -38,25 +41,29 @@ type reply struct {
 	err       error
 }
 
-func newCursor(source *Source, c command, limit int64) *cursor {
+func newCursor(source *Source, c command, limit int64, resumption *resumption) *cursor {
 	if limit <= 0 {
 		limit = firstBatch
 	}
-	return &cursor{source: source, command: c, batch: min(limit, maxBatch)}
+	return &cursor{source: source, command: c, batch: min(limit, maxBatch), resumption: resumption}
 }
 
 func (c *cursor) next(ctx context.Context) (next reply) {
 	defer pipeline.Recover(&next.err)
-	next = c.fetch(ctx)
+	if c.resumption == nil {
+		next = c.fetch(ctx)
+	} else {
+		next = c.resumption.fetch(ctx, c)
+	}
 	c.interrupted = next.err != nil && ctx.Err() != nil
-	next.err = inCollection(c.command.Collection, next.err)
+	next.err = inCollection(c.command.Collection, c.source.explainSnapshot(next.err))
 	return next
 }
 
 func (c *cursor) fetch(ctx context.Context) reply {
 	if c.opened == nil {
 		var err error
-		if c.session, err = c.source.db.Client().StartSession(options.Session().SetCausalConsistency(false)); err != nil {
+		if c.session, err = c.source.startSession(); err != nil {
 			return reply{err: err}
 		}
 		if c.opened, err = c.command.open(mongo.NewSessionContext(ctx, c.session), c.source.db, int32(c.batch)); err != nil {
@@ -66,7 +73,7 @@ func (c *cursor) fetch(ctx context.Context) reply {
 	batches := mongo.BatchCursorFromCursor(c.opened) //nolint:staticcheck // Cursor.Next allocates for each document.
 	batches.SetBatchSize(int32(c.batch))
 	if !batches.Next(ctx) {
-		return reply{last: batches.ID() == 0, err: batches.Err()}
+		return reply{last: batches.ID() == 0, err: asCommandError(batches.Err())}
 	}
 	documents := batches.Batch().List
 	count := c.batch
@@ -78,8 +85,23 @@ func (c *cursor) fetch(ctx context.Context) reply {
 	return reply{documents: documents, last: batches.ID() == 0}
 }
 
-// close leaves nothing on the server. A find whose reply was lost has a cursor that only its session can name.
+// asCommandError gives a batch cursor's error the type that the driver's other errors have.
+func asCommandError(err error) error {
+	if raw, ok := errors.AsType[driver.Error](err); ok {
+		return mongo.CommandError{Code: raw.Code, Message: raw.Message, Labels: raw.Labels, Name: raw.Name, Wrapped: raw.Wrapped}
+	}
+	return err
+}
+
 func (c *cursor) close(ctx context.Context) {
+	if c.resumption != nil {
+		c.resumption.bookmark.close()
+	}
+	c.release(ctx)
+}
+
+// release leaves nothing on the server. A find whose reply was lost has a cursor that only its session can name.
+func (c *cursor) release(ctx context.Context) {
 	if c.session == nil {
 		return
 	}

@@ -113,6 +113,7 @@ func (s *Source) inspect(ctx context.Context, name string) (*collection, error) 
 // catalogEntry is a result of listCollections. It has no Options where the user may only list names.
 type catalogEntry struct {
 	Name, Type string
+	Info       struct{ UUID bson.Binary }
 	Options    *struct {
 		ViewOn    string `bson:"viewOn"`
 		Collation bson.Raw
@@ -212,7 +213,7 @@ func integerField(doc document.Value, name string) int64 {
 
 // aggregate runs a small pipeline of the source's own, under the collection's collation.
 func (s *Source) aggregate(ctx context.Context, name string, stages []bson.M) (docs [][]byte, err error) {
-	cursor, err := s.db.Collection(name).Aggregate(ctx, stages, options.Aggregate().SetBatchSize(sampleSize+1))
+	cursor, err := s.db.Collection(name).Aggregate(ctx, stages, options.Aggregate().SetBatchSize(maxBatch).SetAllowDiskUse(true))
 	if err != nil {
 		return nil, err
 	}

@@ -118,7 +118,7 @@ func (s *Source) Count(ctx context.Context, origin mapping.Origin, filter mongoq
 		return 0, err
 	}
 	// A count is an aggregation, which takes neither $where nor $near.
-	if planned := filteredScan(c, filter, nil, false); origin.Derived == nil && planned.local == nil && !slices.ContainsFunc(filter, needsServer) {
+	if planned := filteredScan(c, filter, nil, false); origin.Derived == nil && planned.local == nil && !s.readsSnapshot() && !slices.ContainsFunc(filter, needsServer) {
 		count, err = s.db.Collection(c.name).CountDocuments(ctx, filter.Document(), options.Count().SetCollation(planned.command.collation()))
 		return count, inCollection(c.name, err)
 	}

@@ -20,6 +20,10 @@ func (s *Source) Explain(ctx context.Context, request pipeline.Request) (string,
 	}
 	note := "one cursor"
 	switch {
+	case planned.idle:
+		note = "not sent, since the first part reads it all"
+	case planned.within != nil:
+		note += " on " + planned.within.String()
 	case planned.ranges > 1:
 		note = fmt.Sprintf("%d ranges of _id, each a cursor with its min and max", planned.ranges)
 	case planned.readers > 1:
@@ -37,8 +41,15 @@ func (s *Source) Explain(ctx context.Context, request pipeline.Request) (string,
 func (s *Source) Analyze(ctx context.Context, request pipeline.Request) (pipeline.Examined, error) {
 	var examined pipeline.Examined
 	planned, err := s.planScan(ctx, request)
-	if err != nil {
+	if err != nil || planned.idle {
 		return examined, err
+	}
+	if planned.within != nil {
+		finds := planned.within.commands(planned.command)
+		if finds == nil {
+			return examined, nil
+		}
+		planned.command = finds[0]
 	}
 	if request.Limit > 0 && planned.local == nil {
 		planned.command.Limit = limited(request.Limit, &planned.command.Query)

@@ -7,6 +7,7 @@ import (
 	"go.mongodb.org/mongo-driver/v2/bson"
 
 	"github.com/quadrille-rdf/quadrille/translate/mongoql"
+	"github.com/quadrille-rdf/quadrille/translate/pushdown"
 )
 
 // index is a result of listIndexes. Old servers let users write flags as numbers, which decode as booleans too.
@@ -66,45 +67,6 @@ func (c *collection) mayUseIndex(clause mongoql.Clause) bool {
 	})
 }
 
-// indexLookup returns the clause that an index serves with the fewest equalities, and how many those are.
-// Failing that, it returns one that an index serves with a range, and 0. Failing that too, it returns no filter.
-func (c *collection) indexLookup(filter mongoql.Filter) (best mongoql.Filter, equalities int) {
-	paths := c.indexed()
-	for _, clause := range filter {
-		condition, err := clause.Condition()
-		if err != nil {
-			continue
-		}
-		if count, ok := served(condition, paths); ok && (equalities == 0 || count > 0 && count < equalities) {
-			best, equalities = mongoql.Filter{clause}, count
-		}
-	}
-	return best, equalities
-}
-
-func served(c *mongoql.Condition, paths []string) (equalities int, ok bool) {
-	switch c.Op {
-	case mongoql.OpAnd:
-		for _, child := range c.Children {
-			if equalities, ok = served(child, paths); ok {
-				break
-			}
-		}
-		return equalities, ok
-	case mongoql.OpOr:
-		for _, child := range c.Children {
-			count, ok := served(child, paths)
-			if !ok {
-				return 0, false
-			}
-			equalities += count
-		}
-		return equalities, true
-	case mongoql.OpIn:
-		equalities = len(c.Values)
-	case mongoql.OpLess, mongoql.OpLessEqual, mongoql.OpGreater, mongoql.OpGreaterEqual:
-	default:
-		return 0, false
-	}
-	return equalities, slices.Contains(paths, strings.Join(c.Path, "."))
+func (c *collection) indexLookup(filter mongoql.Filter) (served mongoql.Filter, equalities int) {
+	return pushdown.Lookup(filter, c.indexed())
 }

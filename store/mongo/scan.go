@@ -21,7 +21,12 @@ import (
 
 // scan is how a request is read.
 type scan struct {
-	command command
+	collection *collection
+	command    command
+	// within, if not nil, is the one range of the _id index that is read.
+	within *idRange
+	// idle is true if the request's range has none of its documents.
+	idle bool
 	// local lists the finds that are applied here, in order, to the command's documents.
 	local []*mongoql.Query
 	// ranges, if above 1, is the number of cursors, each on a range of _id. Otherwise readers parts share one cursor.
@@ -46,6 +51,9 @@ func (s *Source) planScan(ctx context.Context, request pipeline.Request) (scan, 
 	}
 	if request.Origin.Derived == nil && planned.local == nil && s.projectionPays(c) {
 		planned.command.Projection = projection(request)
+	}
+	if planned.collection = c; request.Range != "" {
+		return planned, s.confine(ctx, request, &planned)
 	}
 	if planned.local != nil || request.Limit > 0 || c.bytes <= s.SmallBytes {
 		return planned, nil

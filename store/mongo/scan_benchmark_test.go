@@ -59,14 +59,14 @@ func BenchmarkScan(b *testing.B) {
 		{"large-ranges", `db.large.find()`, 4},
 		{"large-projection", `db.large.find({}, {_id: 1, other: 1})`, 1},
 	} {
-		planned := scan{command: command{Query: *f.query(c.query)}, ranges: c.ranges}
+		planned := scan{collection: &collection{name: f.query(c.query).Collection}, command: command{Query: *f.query(c.query)}, ranges: c.ranges}
 		if c.ranges > 1 {
 			planned.command.hint = oneField("_id", 1)
 		}
 		f.measure(b, c.name, func() error {
 			var group errgroup.Group
 			for _, command := range f.commands(b.Context(), planned) {
-				part := newStream(f.Source, command, pipeline.Request{BatchSize: defaultBatchSize}).part()
+				part := newSharedCursor(newCursor(f.Source, command, 0, nil), pipeline.Request{BatchSize: defaultBatchSize}).part()
 				group.Go(func() error { return part(b.Context(), func(pipeline.Documents) error { return nil }) })
 			}
 			return group.Wait()

@@ -43,6 +43,8 @@ type Source struct {
 	options *options.ClientOptions
 	// loopback is true if the server shares this machine: bytes are then cheap, and its CPU time is ours.
 	loopback bool
+	// steady is nil unless the source serves one long job.
+	steady *steady
 
 	collections memo[string, *collection]
 	keys        memo[string, []plan.Key]

@@ -1,6 +1,6 @@
 package mongo
 
-// A stream is one cursor that several parts may drain. They take turns to cut their next documents from the current
+// A sharedCursor is one that several parts may drain. They take turns to cut their next documents from the current
 // reply, while the next reply is on its way, so it holds two replies and those that parts still work on. The cursor
 // opens when the first part starts, and is gone from the server before the last running part returns.
 
@@ -9,8 +9,6 @@ import (
 	"errors"
 	"sync"
 	"sync/atomic"
-
-	"go.mongodb.org/mongo-driver/v2/bson"
 
 	"github.com/quadrille-rdf/quadrille/pipeline"
 	"github.com/quadrille-rdf/quadrille/translate/document"
@@ -21,7 +19,7 @@ var (
 	errRerun     = errors.New("a part of a scan cannot run twice")
 )
 
-type stream struct {
+type sharedCursor struct {
 	batchSize int
 	// lazy keeps the second reply from being fetched before it is needed.
 	lazy bool
@@ -41,13 +39,11 @@ type stream struct {
 	err     error
 }
 
-func newStream(source *Source, c command, request pipeline.Request) *stream {
-	return &stream{
-		batchSize: request.BatchSize, lazy: request.Limit > 0, turn: make(chan struct{}, 1), cursor: newCursor(source, c, request.Limit),
-	}
+func newSharedCursor(c *cursor, request pipeline.Request) *sharedCursor {
+	return &sharedCursor{batchSize: request.BatchSize, lazy: request.Limit > 0, turn: make(chan struct{}, 1), cursor: c}
 }
 
-func (s *stream) part() pipeline.Part {
+func (s *sharedCursor) part() pipeline.Part {
 	var ran atomic.Bool
 	return func(ctx context.Context, yield func(pipeline.Documents) error) error {
 		if ran.Swap(true) {
@@ -68,7 +64,7 @@ func (s *stream) part() pipeline.Part {
 	}
 }
 
-func (s *stream) enter(ctx context.Context) {
+func (s *sharedCursor) enter(ctx context.Context) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.running++; s.ctx == nil {
@@ -76,7 +72,7 @@ func (s *stream) enter(ctx context.Context) {
 	}
 }
 
-func (s *stream) leave() {
+func (s *sharedCursor) leave() {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.running--; s.running > 0 {
@@ -94,7 +90,7 @@ func (s *stream) leave() {
 }
 
 // take appends the next documents, of which there are none at the end.
-func (s *stream) take(ctx context.Context, docs [][]byte) ([][]byte, error) {
+func (s *sharedCursor) take(ctx context.Context, docs [][]byte) ([][]byte, error) {
 	select {
 	case s.turn <- struct{}{}:
 		defer func() { <-s.turn }()
@@ -112,7 +108,7 @@ func (s *stream) take(ctx context.Context, docs [][]byte) ([][]byte, error) {
 	return nil, ctx.Err()
 }
 
-func (s *stream) advance(ctx context.Context) {
+func (s *sharedCursor) advance(ctx context.Context) {
 	if s.pending == nil {
 		s.fetch()
 	}
@@ -120,7 +116,7 @@ func (s *stream) advance(ctx context.Context) {
 	case next := <-s.pending:
 		s.pending, s.ended, s.err = nil, next.last, next.err
 		if next.documents != nil {
-			s.current = document.Value{Type: bson.TypeArray, Data: next.documents}.Elements()
+			s.current = elementsOf(next.documents)
 		}
 		if !s.ended && s.err == nil && !s.lazy {
 			s.fetch()
@@ -130,7 +126,7 @@ func (s *stream) advance(ctx context.Context) {
 	}
 }
 
-func (s *stream) fetch() {
+func (s *sharedCursor) fetch() {
 	pending := make(chan reply, 1)
 	s.pending = pending
 	go func() { pending <- s.cursor.next(s.ctx) }()
