@@ -20,8 +20,10 @@ type Severity int
 
 // The severities.
 const (
-	// SeverityWarning is a doubt or a piece of advice.
-	SeverityWarning Severity = iota + 1
+	// SeverityAdvice is a way to make a sound mapping faster, such as an index.
+	SeverityAdvice Severity = iota + 1
+	// SeverityWarning is a doubt.
+	SeverityWarning
 	// SeverityData means that the source contradicts the mapping.
 	SeverityData
 	// SeverityMapping is a fault for which [Open] refuses the mapping.
@@ -38,10 +40,13 @@ type Finding struct {
 	Message string
 }
 
-// String returns "file:line: error: message", with "warning" for a warning.
+// String returns "file:line: error: message", or the same with "warning" or "advice".
 func (f Finding) String() string {
 	text := "error: " + f.Message
-	if f.Severity == SeverityWarning {
+	switch f.Severity {
+	case SeverityAdvice:
+		text = "advice: " + f.Message
+	case SeverityWarning:
 		text = "warning: " + f.Message
 	}
 	if f.File == "" {
@@ -128,6 +133,8 @@ func checkSource(ctx context.Context, config Config, loaded *mapping.Mapping, ax
 		severity := SeverityWarning
 		if f.Contradiction {
 			severity = SeverityData
+		} else if f.Advice {
+			severity = SeverityAdvice
 		}
 		findings = append(findings, Finding{Severity: severity, File: f.File, Line: f.Line, Message: f.Message})
 	}

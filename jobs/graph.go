@@ -23,7 +23,7 @@ var (
 
 // Config says which graph to open, and how its jobs run.
 type Config struct {
-	// Mappings are Turtle files, read as one mapping.
+	// Mappings are Turtle files, read as one mapping. With none, [Open] infers the one that [Init] returns, and warns of that.
 	Mappings []string
 	// Ontologies are Turtle or RDF/XML files of RDFS and OWL 2 QL. The graph then holds what they entail about individuals.
 	Ontologies []string

@@ -31,12 +31,18 @@ type app struct {
 func (a *app) addGraphFlags(command *cobra.Command) {
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.StringArrayVarP(&a.config.Mappings, "mapping", "m", nil, "xR2RML or RML mapping `FILE` (repeats)")
+	flags.StringArrayVarP(&a.config.Mappings, "mapping", "m", nil, "xR2RML or RML mapping `FILE` (repeats; dump, query, explain and serve infer one if there is none)")
 	flags.VarP(sourceFlag{&a.config}, "source", "s", "`SOURCE`: a mongodb://, postgres:// or mysql:// URI, sqlite:FILE, or a folder or file of exports (repeats as NAME=SOURCE)")
 	flags.StringArrayVar(&a.config.Ontologies, "ontology", nil, "add what the RDFS or OWL 2 QL `FILE` entails (repeats)")
 	flags.StringVar(&a.config.Base, "base", "", "`IRI` against which relative ones are resolved")
 	flags.BoolVar(&a.config.NoIRIEncoding, "no-iri-encoding", false, "do not percent-encode the values in IRI templates")
 	flags.BoolVar(&a.config.Trim, "trim", false, "remove the white space around the values in literals")
+	a.addRunFlags(command)
+}
+
+// addRunFlags adds the flags that every command has.
+func (a *app) addRunFlags(command *cobra.Command) {
+	flags := command.Flags()
 	flags.DurationVar(&a.timeout, "timeout", 0, "fail after this `DURATION`, such as 30s or 2h")
 	flags.String("config", "", "read settings from `FILE`, which may be a morph.properties")
 }

@@ -13,7 +13,7 @@ func init() { commands = append(commands, (*app).dumpCommand) }
 func (a *app) dumpCommand() *cobra.Command {
 	var flags outputFlags
 	command := &cobra.Command{
-		Use:   "dump -m MAPPING -s SOURCE [-o OUT]... [-f FORMAT]",
+		Use:   "dump [-m MAPPING] -s SOURCE [-o OUT]... [-f FORMAT]",
 		Short: "Write the whole graph, each quad once",
 		Example: `  quadrille dump -m mapping.ttl -s mongodb://localhost/shop -o shop.nq.gz -o shop.parquet
   quadrille dump -m mapping.ttl -s exports/ -f ttl | less`,

@@ -18,7 +18,7 @@ func (a *app) explainCommand() *cobra.Command {
 	var input queryFlags
 	var analyze bool
 	command := &cobra.Command{
-		Use:     "explain -m MAPPING -s SOURCE [QUERY | -q FILE | -] [--analyze]",
+		Use:     "explain [-m MAPPING] -s SOURCE [QUERY | -q FILE | -] [--analyze]",
 		Short:   "Show the plan of a query or of the dump, and the finds that it sends",
 		Example: `  quadrille explain -m mapping.ttl -s mongodb://localhost/shop -q orders.rq --analyze`,
 		Args:    cobra.MaximumNArgs(1),

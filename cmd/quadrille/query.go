@@ -19,7 +19,7 @@ func (a *app) queryCommand() *cobra.Command {
 	var input queryFlags
 	var flags outputFlags
 	command := &cobra.Command{
-		Use:   "query -m MAPPING -s SOURCE (QUERY | -q FILE... | -) [-o OUT] [-f FORMAT]",
+		Use:   "query [-m MAPPING] -s SOURCE (QUERY | -q FILE... | -) [-o OUT] [-f FORMAT]",
 		Short: "Answer SPARQL queries",
 		Long: `Answer SPARQL queries, as a triple store that holds the dump would. They may use the mapping's prefixes
 without declaring them. With several queries, OUT is a folder that gets one file for each.`,

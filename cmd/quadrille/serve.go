@@ -24,7 +24,7 @@ type serveFlags struct {
 func (a *app) serveCommand() *cobra.Command {
 	var flags serveFlags
 	command := &cobra.Command{
-		Use:   "serve -m MAPPING -s SOURCE [--listen HOST:PORT]",
+		Use:   "serve [-m MAPPING] -s SOURCE [--listen HOST:PORT]",
 		Short: "Answer SPARQL over HTTP, with a page for people",
 		Long: `Answer the SPARQL 1.1 Protocol at /sparql, and show an editor at /. SIGHUP reloads the mapping, and a bad
 one leaves the old in service.`,

@@ -19,8 +19,10 @@ import (
 type Finding struct {
 	mapping.Place
 	Message string
-	// Contradiction is true if the mapping is wrong for this data, and false if that is only likely, or for advice.
+	// Contradiction is true if the mapping is wrong for this data, and false if that is only likely.
 	Contradiction bool
+	// Advice is true if nothing is wrong, and something could be faster.
+	Advice bool
 }
 
 // Sample bounds what is read of each collection, unless a declared key needs all of it.
@@ -60,6 +62,10 @@ type report []Finding
 
 func (r *report) warning(in *mapping.TriplesMap, place mapping.Place, format string, arguments ...any) {
 	r.add(in, Finding{Place: place, Message: fmt.Sprintf(format, arguments...)})
+}
+
+func (r *report) advice(in *mapping.TriplesMap, place mapping.Place, format string, arguments ...any) {
+	r.add(in, Finding{Place: place, Message: fmt.Sprintf(format, arguments...), Advice: true})
 }
 
 func (r *report) contradiction(in *mapping.TriplesMap, place mapping.Place, format string, arguments ...any) {

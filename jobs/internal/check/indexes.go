@@ -89,7 +89,7 @@ func (a *indexAdvice) propose(m *mapCheck, place mapping.Place, purpose string, 
 		keys[i] = bson.E{Key: path, Value: 1}
 	}
 	if raw, err := bson.Marshal(keys); err == nil {
-		a.report.warning(m.TriplesMap, place, "an index on %s would speed up %s:\n  %s.createIndex(%s)",
+		a.report.advice(m.TriplesMap, place, "an index on %s would speed up %s:\n  %s.createIndex(%s)",
 			strings.Join(paths, " and "), purpose, mongoql.FormatCollection(collection), mongoql.Format(document.Of(raw)))
 	}
 }

@@ -90,7 +90,7 @@ func Open(ctx context.Context, config Config) (*Engine, error) {
 	}
 	config.Memory = cmp.Or(config.Memory, MachineMemory())
 	e := &Engine{config: config, services: remote.New(config.AllowedServices)}
-	if err := e.loadMapping(); err != nil {
+	if err := e.loadMapping(ctx); err != nil {
 		return nil, err
 	}
 	axioms, err := e.loadOntology()
@@ -123,8 +123,8 @@ func LoadMapping(paths []string, options mapping.Options) (*mapping.Mapping, []m
 	return loaded, faults, nil
 }
 
-func (e *Engine) loadMapping() error {
-	loaded, faults, err := LoadMapping(e.config.Mappings, e.config.Options)
+func (e *Engine) loadMapping(ctx context.Context) error {
+	loaded, faults, err := e.readMapping(ctx)
 	if err != nil {
 		return err
 	}
