@@ -49,8 +49,11 @@ func tour(t *testing.T, chromium context.Context) {
 	b.awaitText("#mapping .link", "sky:visited")
 	b.await(`document.querySelectorAll("#mapping .kind").length == 3 && document.querySelectorAll("#mapping .link").length == 2`)
 	b.photograph("mapping")
+	b.click("#expand")
+	b.await(`!document.getElementById("editor").checkVisibility()`)
 	b.click("#mapping .kind")
 	b.awaitText("#results", "69911")
+	b.awaitText("#editor", "a sky:Planet")
 	b.photograph("class")
 
 	b.click(`#results a[title="http://example.org/sky/mars"]`)
@@ -95,7 +98,7 @@ func keyboard(t *testing.T, chromium context.Context) {
 	b.await(`document.activeElement.id == "run"`)
 	b.press(kb.Tab + kb.ArrowLeft)
 	b.awaitText("#mapping .kind", "sky:Probe")
-	b.press(kb.Tab + kb.Tab + kb.Enter)
+	b.press(kb.Tab + kb.Tab + kb.Tab + kb.Enter)
 	b.awaitText("#results", "69911")
 }
 

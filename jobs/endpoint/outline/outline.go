@@ -19,7 +19,7 @@ type Outline struct {
 	Kinds    []*Kind           `json:"kinds"`
 }
 
-// Kind is the resources that have the same classes or, having none, the same template.
+// Kind is the resources that have the same classes or, having none, the same properties.
 type Kind struct {
 	Classes []string `json:"classes"`
 	// Name is that of the first triples map.
@@ -28,7 +28,9 @@ type Kind struct {
 	// Named is true if some of the triples lie in named graphs.
 	Named bool `json:"named"`
 
-	subjects []*mapping.TermMap
+	// signature is the classes or the properties.
+	signature []string
+	subjects  []*mapping.TermMap
 }
 
 // Property is a constant predicate of a kind.
@@ -51,7 +53,7 @@ func Of(m *mapping.Mapping) Outline {
 	b := &builder{kinds: []*Kind{}, kindsOf: map[*mapping.TriplesMap][]int{}}
 	for _, triplesMap := range m.TriplesMaps {
 		if classes := classesOf(triplesMap); len(classes) > 0 {
-			b.addKind(triplesMap, classes)
+			b.addKind(triplesMap, classes, classes)
 		}
 	}
 	for _, triplesMap := range m.TriplesMaps {
@@ -59,7 +61,7 @@ func Of(m *mapping.Mapping) Outline {
 			continue
 		}
 		if b.kindsOf[triplesMap] = b.kindsLike(triplesMap.Subject); b.kindsOf[triplesMap] == nil {
-			b.addKind(triplesMap, []string{})
+			b.addKind(triplesMap, []string{}, predicatesOf(m, spellingOf(triplesMap.Subject)))
 		}
 	}
 	for _, triplesMap := range m.TriplesMaps {
@@ -89,10 +91,24 @@ func classesOf(triplesMap *mapping.TriplesMap) (classes []string) {
 	return slices.Compact(classes)
 }
 
-func (b *builder) addKind(triplesMap *mapping.TriplesMap, classes []string) {
-	i := slices.IndexFunc(b.kinds, func(k *Kind) bool { return len(classes) > 0 && slices.Equal(k.Classes, classes) })
+// predicatesOf looks through all the triples maps, since a mapping may have one for each predicate of a subject.
+func predicatesOf(m *mapping.Mapping, subject spelling) (predicates []string) {
+	for _, triplesMap := range m.TriplesMaps {
+		if spellingOf(triplesMap.Subject) != subject {
+			continue
+		}
+		for _, pair := range triplesMap.PredicateObjects {
+			predicates = append(predicates, pair.Predicate.Constant.Value)
+		}
+	}
+	slices.Sort(predicates)
+	return slices.Compact(predicates)
+}
+
+func (b *builder) addKind(triplesMap *mapping.TriplesMap, classes, signature []string) {
+	i := slices.IndexFunc(b.kinds, func(k *Kind) bool { return slices.Equal(k.signature, signature) })
 	if i < 0 {
-		i, b.kinds = len(b.kinds), append(b.kinds, &Kind{Classes: classes, Name: triplesMap.Name, Properties: []*Property{}})
+		i, b.kinds = len(b.kinds), append(b.kinds, &Kind{Classes: classes, Name: triplesMap.Name, Properties: []*Property{}, signature: signature})
 	}
 	b.kinds[i].subjects = append(b.kinds[i].subjects, triplesMap.Subject)
 	b.kindsOf[triplesMap] = []int{i}

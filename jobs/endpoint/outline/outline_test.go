@@ -26,7 +26,8 @@ func TestOutline(t *testing.T) {
 		triplesMap("Cars", `rr:template "x:t/{$.plate}" ; rr:class :Car ; rr:graph :g`) +
 		triplesMap("Boats", `rr:template "x:t/{$.hull}" ; rr:class :Boat`,
 			":log", `rr:parentTriplesMap <#Pages> ; rr:joinCondition [ rr:child "$.a" ; rr:parent "$.b" ]`) +
-		triplesMap("Pages", `xrr:reference "$.address"`, ":title", `xrr:reference "$.title"`)
+		triplesMap("Pages", `xrr:reference "$.address"`, ":title", `xrr:reference "$.title"`) +
+		triplesMap("MorePages", `rr:template "x:page/{$.number}"`, ":title", `xrr:reference "$.title"`)
 	m, faults := mapping.Load([]mapping.Input{{Name: "test.ttl", Text: text}}, mapping.Options{})
 	if m == nil {
 		t.Fatal(faults)

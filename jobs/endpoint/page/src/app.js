@@ -110,7 +110,13 @@ function follow(isAsked) {
   }
 }
 
+function showEditor(isShown) {
+  byId("query").classList.toggle("folded", !isShown);
+  byId("expand").textContent = isShown ? "Hide editor" : "Show editor";
+}
+
 function run(query) {
+  showEditor(true);
   const hash = `#${new URLSearchParams({ query })}`;
   if (hash !== location.hash) history.pushState(null, "", hash);
   follow(true);
@@ -140,6 +146,7 @@ async function start() {
 byId("run").addEventListener("click", () => run(editor.text));
 byId("stop").addEventListener("click", () => running?.abort());
 byId("analyze").addEventListener("click", () => explain(true));
+byId("expand").addEventListener("click", () => showEditor(byId("query").classList.contains("folded")));
 addEventListener("hashchange", () => follow(false));
 addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {

@@ -17,10 +17,11 @@ const clip = (text) => (text.length > mostCharacters ? `${text.slice(0, mostChar
 const widthOf = (texts) => Math.max(...texts.map((text) => text.length)) * characterWidth;
 const abridge = (texts) => (texts.length > mostLines ? [...texts.slice(0, mostLines - 1), `and ${texts.length - mostLines + 1} more`] : texts);
 
-function box(kind, prefixes) {
+// A link from a kind to itself is a marked line in its box.
+function box(kind, position, prefixes) {
   const title = clip(kindLabel(kind, prefixes));
-  const own = kind.properties.filter((property) => property.literal || !property.targets.length);
-  const lines = abridge(own.map((property) => clip(label(property.iri, prefixes))));
+  const own = kind.properties.filter(({ literal, targets }) => literal || !targets.length || targets.includes(position));
+  const lines = abridge(own.map(({ iri, targets }) => clip(label(iri, prefixes)) + (targets.includes(position) ? " ↺" : "")));
   const height = headHeight + (lines.length && lines.length * lineHeight + padding);
   return { kind, title, lines, height, width: widthOf([title, ...lines]) + 2 * padding };
 }
@@ -28,7 +29,7 @@ function box(kind, prefixes) {
 // One arrow stands for all the properties from one kind to another.
 function arrows(kinds, prefixes) {
   return kinds.flatMap((kind, from) =>
-    [...new Set(kind.properties.flatMap((property) => property.targets))].map((to) => {
+    [...new Set(kind.properties.flatMap((property) => property.targets))].filter((to) => to !== from).map((to) => {
       const lines = abridge(kind.properties.filter(({ targets }) => targets.includes(to)).map(({ iri }) => clip(label(iri, prefixes))));
       return { from, to, lines, width: widthOf(lines) + padding, height: lines.length * lineHeight, labelpos: "c" };
     }),
@@ -66,7 +67,7 @@ const drawArrow = ({ points, lines, x, y, height }) =>
 export function diagramNodes({ kinds, prefixes }, isNarrow, run) {
   if (!kinds.length) return [note("There is no mapping to show.")];
   const graph = new dagre.graphlib.Graph().setGraph({ rankdir: isNarrow ? "TB" : "LR", nodesep: 28, ranksep: 56, marginx: 20, marginy: 20 });
-  const [boxes, links] = [kinds.map((kind) => box(kind, prefixes)), arrows(kinds, prefixes)];
+  const [boxes, links] = [kinds.map((kind, i) => box(kind, i, prefixes)), arrows(kinds, prefixes)];
   const drawn = links.slice(0, mostArrows);
   boxes.forEach((node, i) => graph.setNode(`k${i}`, node));
   drawn.forEach((link) => graph.setEdge(`k${link.from}`, `k${link.to}`, link));
@@ -75,10 +76,12 @@ export function diagramNodes({ kinds, prefixes }, isNarrow, run) {
   const marker = { id: "arrow", viewBox: "0 0 10 10", refX: 9, refY: 5, markerWidth: 7, markerHeight: 7, orient: "auto" };
   const picture = shape(
     "svg",
-    { width, height, role: "group", "aria-label": "The mapping's classes and their links" },
+    { width, height, viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": "The mapping's classes and their links" },
     shape("marker", marker, shape("path", { d: "M0 0 10 5 0 10z" })),
     drawn.map(drawArrow),
     boxes.map((node) => drawBox(node, (kind) => run(kindQuery(kind, prefixes)))),
   );
+  picture.style.setProperty("--width", `${width}px`);
+  picture.style.setProperty("--aspect", width / height);
   return drawn.length < links.length ? [note(`${mostArrows} of the ${links.length} links are drawn.`), picture] : [picture];
 }

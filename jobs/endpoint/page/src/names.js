@@ -22,7 +22,7 @@ export const localName = (iri) => /([^#/:]+)[#/:]*$/.exec(iri)?.[1] ?? iri;
 
 export const label = (iri, prefixes) => shorten(iri, prefixes) ?? localName(iri);
 
-export const kindLabel = (kind, prefixes) => kind.classes.map((iri) => label(iri, prefixes)).join(", ") || kind.name;
+export const kindLabel = (kind, prefixes) => kind.classes.map((iri) => label(iri, prefixes)).join(", ") || kind.name.replace(/^<#?|>$/g, "");
 
 export const isWeb = (iri) => /^https?:\/\//i.test(iri);
 
