@@ -4,7 +4,7 @@ EXAMPLE := docs/examples/planets
 PYTHON_FILES = $(shell find . -name '*.py' -not -path './.*')
 TYPED_PYTHON_FILES = $(shell find . -name '*.py' -not -path './.*' -not -path '*/testdata/*' -not -name 'test_*')
 
-.PHONY: build demo tools test lint bench
+.PHONY: build demo tools test test-spark lint bench
 
 build:
 	go build -o bin/quadrille ./cmd/quadrille
@@ -20,6 +20,11 @@ tools:
 # Go's test cache cannot see the programs and servers that tests run, hence -count=1.
 test: tools
 	go test -count=1 ./...
+
+# It starts a Spark master and two workers on loopback, and needs Java 17 or later.
+test-spark:
+	@bench/tools/obtain.sh mongod spark-venv
+	QUADRILLE_TEST_SPARK=$(CURDIR)/.cache/spark-venv/bin/python go test -count=1 -timeout 30m -v -run TestSpark ./bench/dumps
 
 lint:
 	@bench/tools/obtain.sh golangci-lint lint-venv

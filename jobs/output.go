@@ -8,12 +8,13 @@ import (
 	"github.com/quadrille-rdf/quadrille/jobs/internal/engine"
 	"github.com/quadrille-rdf/quadrille/pipeline"
 	"github.com/quadrille-rdf/quadrille/store/output"
+	"github.com/quadrille-rdf/quadrille/translate/plan"
 )
 
 // Output is a place to write to. Files appear only once all of a job's outputs are complete.
 type Output struct {
 	// Path is a file, compressed if it ends in ".gz" or ".zst". A path that ends in a separator is a folder, in
-	// which the file is named after Query.File.
+	// which the file is named after Query.File. A graph can also go to nats://HOST:PORT/SUBJECT.
 	Path string
 	// Writer is used instead of Path, and is not closed.
 	Writer io.Writer
@@ -36,45 +37,55 @@ type Summary struct {
 	Documents int64
 	// DataErrors counts the values that were skipped because they give no valid term.
 	DataErrors int64
-	// Files are those that were written.
+	// Files are those that were written, and any NATS subjects.
 	Files   []string
 	Elapsed time.Duration
 }
 
 // QueryTo runs a query once, and writes its result to every output.
 func (g *Graph) QueryTo(ctx context.Context, query Query, outputs ...Output) (Summary, error) {
-	return g.write(ctx, &query, outputs)
-}
-
-// DumpTo scans the source once, and writes the graph to every output.
-func (g *Graph) DumpTo(ctx context.Context, _ DumpOptions, outputs ...Output) (Summary, error) {
-	return g.write(ctx, nil, outputs)
-}
-
-func (g *Graph) write(ctx context.Context, query *Query, outputs []Output) (Summary, error) {
 	start := time.Now()
-	job, err := g.plan(ctx, query)
+	job, err := g.planQuery(ctx, query)
 	if err != nil {
 		return Summary{}, err
 	}
-	specs, content := make([]output.Spec, len(outputs)), job.Content()
+	targets, err := resolve(job, outputs)
+	if err != nil {
+		return Summary{}, err
+	}
+	summary, _, err := write(ctx, job, targets)
+	summary.Elapsed = time.Since(start)
+	return summary, err
+}
+
+func resolve(job *engine.Job, outputs []Output) ([]output.Target, error) {
+	specs := make([]output.Spec, len(outputs))
 	for i, o := range outputs {
 		specs[i] = output.Spec(o)
 	}
-	targets, err := output.Resolve(specs, content)
+	targets, err := output.Resolve(specs, job.Content())
 	if err != nil {
-		return Summary{}, engine.Invalid(err)
+		return nil, engine.Invalid(err)
 	}
+	return targets, nil
+}
+
+func write(ctx context.Context, job *engine.Job, targets []output.Target) (Summary, []output.Stored, error) {
 	var sink *output.Sink
 	counts, err := job.Run(ctx, func(ctx context.Context) (_ pipeline.Sink, err error) {
 		sink, err = output.Open(ctx, targets)
 		return sink, err
 	})
-	summary := Summary{
-		Rows: counts.Rows, Quads: content.Graph, Documents: counts.Documents, DataErrors: counts.DataErrors, Elapsed: time.Since(start),
+	summary := summaryOf(job, counts)
+	if err != nil {
+		return summary, nil, err
 	}
-	if err == nil {
-		summary.Files = sink.Paths()
+	if summary.Files = sink.Paths(); job.NeedsFinalDistinct() {
+		job.Warn("the parts may have rows in common, so together they need a final distinct")
 	}
-	return summary, err
+	return summary, sink.Stored(), nil
+}
+
+func summaryOf(job *engine.Job, counts engine.Counts) Summary {
+	return Summary{Rows: counts.Rows, Quads: job.Plan.Result == plan.Quads, Documents: counts.Documents, DataErrors: counts.DataErrors}
 }

@@ -27,8 +27,9 @@ install_mongod() {
 		"$1/mongod" --version
 }
 
+# pyspark is published only as source.
 install_venv() {
-	python3 -m venv "$2" && "$2/bin/pip" install --quiet --only-binary :all: -r "$1"
+	python3 -m venv "$2" && "$2/bin/pip" install --quiet --only-binary :all: --no-binary pyspark -r "$1"
 }
 
 install_golangci_lint() {
@@ -75,10 +76,11 @@ obtain() {
 	chromium) bench/tools/chromium.sh ;;
 	comunica) provide bin/comunica-sparql comunica-sparql "$(cat bench/tools/comunica.sh)" bench/tools/comunica.sh ;;
 	venv) provide_venv bench/requirements.txt ;;
+	spark-venv) provide_venv bench/requirements-spark.txt ;;
 	lint-venv) provide_venv bench/requirements-lint.txt ;;
 	golangci-lint) provide bin/golangci-lint golangci-lint "$golangci_lint $(go env GOVERSION)" install_golangci_lint ;;
 	*)
-		echo "unknown tool $tool: use mongod, mongo-tools, chromium, comunica, venv, lint-venv or golangci-lint" >&2
+		echo "unknown tool $tool: use mongod, mongo-tools, chromium, comunica, venv, spark-venv, lint-venv or golangci-lint" >&2
 		return 2
 		;;
 	esac

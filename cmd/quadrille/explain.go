@@ -27,9 +27,10 @@ func (a *app) explainCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			input.applyPart(queries)
 			return a.withGraph(command.Context(), func(ctx context.Context, graph *jobs.Graph) error {
 				if len(queries) == 0 {
-					return explain(ctx, graph, "", jobs.ExplainOptions{Analyze: analyze})
+					return explain(ctx, graph, "", jobs.ExplainOptions{Part: input.part, Analyze: analyze})
 				}
 				for _, query := range queries {
 					heading := ""
@@ -46,6 +47,7 @@ func (a *app) explainCommand() *cobra.Command {
 	}
 	a.addJobFlags(command)
 	a.addQueryFlags(command, &input)
+	addPartFlags(command, &input.part)
 	command.Flags().BoolVar(&analyze, "analyze", false, "run the plan, and add rows, times, documents examined and indexes used")
 	return command
 }

@@ -18,7 +18,7 @@ type outputFlags struct {
 
 func (o *outputFlags) add(command *cobra.Command, formats string) {
 	flags := command.Flags()
-	flags.StringArrayVarP(&o.paths, "output", "o", nil, "write to `FILE`, in the format and compression of its extension (repeats; default: -, for stdout)")
+	flags.StringArrayVarP(&o.paths, "output", "o", nil, "write to `FILE`, in the format and compression of its extension, or to nats://HOST:PORT/SUBJECT\n(repeats; default: -, for stdout)")
 	flags.StringVarP(&o.format, "format", "f", "", "`FORMAT`: "+formats)
 	flags.Int64Var(&o.split, "split", 0, "cut a graph into numbered files of `N` triples")
 }

@@ -32,6 +32,7 @@ without declaring them. With several queries, OUT is a folder that gets one file
 	}
 	a.addJobFlags(command)
 	a.addQueryFlags(command, &input)
+	addPartFlags(command, &input.part)
 	flags.add(command, "table (default on a terminal), tsv (default elsewhere), csv, json, xml, parquet or arrow;\n"+
 		"for CONSTRUCT and DESCRIBE, those of dump")
 	return command
@@ -45,6 +46,7 @@ func (a *app) runQueries(ctx context.Context, input queryFlags, arguments []stri
 	if len(queries) == 0 {
 		return usagef("no query is given; pass its text, -q FILE, or - to read stdin")
 	}
+	input.applyPart(queries)
 	outputs, err := a.outputs(flags)
 	if err == nil && isBatch {
 		err = intoFolders(outputs, queries, flags.format)

@@ -13,8 +13,11 @@ import (
 	"github.com/quadrille-rdf/quadrille/jobs"
 )
 
-// queryFlags name the files of queries.
-type queryFlags struct{ paths []string }
+// queryFlags name the files of queries, and the part of their results that is wanted.
+type queryFlags struct {
+	paths []string
+	part  jobs.Part
+}
 
 func (a *app) addQueryFlags(command *cobra.Command, input *queryFlags) {
 	flags := command.Flags()

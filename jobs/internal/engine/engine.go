@@ -6,8 +6,10 @@ package engine
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
+	"hash"
 	"slices"
 	"strings"
 	"sync"
@@ -74,6 +76,8 @@ type Engine struct {
 	config   Config
 	planner  *planner.Planner
 	services *remote.Client
+	// digest is the SHA-256 of the mapping's files and then the ontology's.
+	digest hash.Hash
 
 	reporting sync.Mutex
 	// Whatever uses the source holds a read lock on running, and is cancelled with lifetime.
@@ -89,8 +93,13 @@ func Open(ctx context.Context, config Config) (*Engine, error) {
 		return nil, Invalid(err)
 	}
 	config.Memory = cmp.Or(config.Memory, MachineMemory())
+<<<<<<< ../b/./jobs/internal/engine/engine.go
+	e := &Engine{config: config, digest: sha256.New(), services: remote.New(config.AllowedServices)}
+	if err := e.loadMapping(); err != nil {
+=======
 	e := &Engine{config: config, services: remote.New(config.AllowedServices)}
 	if err := e.loadMapping(ctx); err != nil {
+>>>>>>> /work/main/./jobs/internal/engine/engine.go
 		return nil, err
 	}
 	axioms, err := e.loadOntology()
@@ -108,26 +117,45 @@ func Open(ctx context.Context, config Config) (*Engine, error) {
 
 // LoadMapping reads the files as one mapping, which is nil if a fault is more than a warning.
 func LoadMapping(paths []string, options mapping.Options) (*mapping.Mapping, []mapping.Fault, error) {
-	if len(paths) == 0 {
-		return nil, nil, Invalid(errors.New("no mapping is given; name one with --mapping"))
-	}
-	inputs := make([]mapping.Input, len(paths))
-	for i, path := range paths {
-		text, err := files.ReadText(path)
-		if err != nil {
-			return nil, nil, Invalid(fmt.Errorf("reading the mapping: %w", err))
-		}
-		inputs[i] = mapping.Input{Name: path, Text: text}
+	inputs, err := readMapping(paths)
+	if err != nil {
+		return nil, nil, err
 	}
 	loaded, faults := mapping.Load(inputs, options)
 	return loaded, faults, nil
 }
 
+func readMapping(paths []string) ([]mapping.Input, error) {
+	if len(paths) == 0 {
+		return nil, Invalid(errors.New("no mapping is given; name one with --mapping"))
+	}
+	return readInputs(paths, "mapping")
+}
+
+func readInputs(paths []string, noun string) ([]mapping.Input, error) {
+	inputs := make([]mapping.Input, len(paths))
+	for i, path := range paths {
+		text, err := files.ReadText(path)
+		if err != nil {
+			return nil, Invalid(fmt.Errorf("reading the %s: %w", noun, err))
+		}
+		inputs[i] = mapping.Input{Name: path, Text: text}
+	}
+	return inputs, nil
+}
+
+<<<<<<< ../b/./jobs/internal/engine/engine.go
+func (e *Engine) loadMapping() error {
+	inputs, err := readMapping(e.config.Mappings)
+=======
 func (e *Engine) loadMapping(ctx context.Context) error {
 	loaded, faults, err := e.readMapping(ctx)
+>>>>>>> /work/main/./jobs/internal/engine/engine.go
 	if err != nil {
 		return err
 	}
+	e.addToDigest(inputs)
+	loaded, faults := mapping.Load(inputs, e.config.Options)
 	var fatal []error
 	for _, fault := range faults {
 		if fault.Warning {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/quadrille-rdf/quadrille/store/files"
 	"github.com/quadrille-rdf/quadrille/translate/mapping"
 	"github.com/quadrille-rdf/quadrille/translate/ontology"
 )
@@ -14,16 +13,16 @@ const listedAxioms = 40
 
 // LoadOntology reads the files as one ontology, which is nil if there are none.
 func LoadOntology(paths []string, base string) (*ontology.Ontology, error) {
-	if len(paths) == 0 {
-		return nil, nil
+	inputs, err := readInputs(paths, "ontology")
+	if err != nil {
+		return nil, err
 	}
-	inputs := make([]mapping.Input, len(paths))
-	for i, path := range paths {
-		text, err := files.ReadText(path)
-		if err != nil {
-			return nil, Invalid(fmt.Errorf("reading the ontology: %w", err))
-		}
-		inputs[i] = mapping.Input{Name: path, Text: text}
+	return ontologyOf(inputs, base)
+}
+
+func ontologyOf(inputs []mapping.Input, base string) (*ontology.Ontology, error) {
+	if len(inputs) == 0 {
+		return nil, nil
 	}
 	loaded, err := ontology.Load(inputs, base)
 	if err != nil {
@@ -33,7 +32,12 @@ func LoadOntology(paths []string, base string) (*ontology.Ontology, error) {
 }
 
 func (e *Engine) loadOntology() (*ontology.Ontology, error) {
-	loaded, err := LoadOntology(e.config.Ontologies, e.config.Options.Base)
+	inputs, err := readInputs(e.config.Ontologies, "ontology")
+	if err != nil {
+		return nil, err
+	}
+	e.addToDigest(inputs)
+	loaded, err := ontologyOf(inputs, e.config.Options.Base)
 	if loaded == nil || len(loaded.Ignored) == 0 {
 		return loaded, err
 	}

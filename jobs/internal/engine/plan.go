@@ -28,6 +28,8 @@ type Job struct {
 	Pace   func(rows int) error
 
 	engine *Engine
+	// scope is nil for a job that reads all of the source as it is, and ends if a cursor dies.
+	scope *scope
 	// name is the stem of the job's file in a folder.
 	name   string
 	isDump bool
@@ -36,8 +38,10 @@ type Job struct {
 }
 
 // PlanDump describes every origin first, so that a missing one fails before there is any output.
-func (e *Engine) PlanDump(ctx context.Context) (*Job, error) {
-	job := &Job{engine: e, name: "graph", isDump: true}
+func (e *Engine) PlanDump(ctx context.Context) (*Job, error) { return e.planDump(ctx, nil) }
+
+func (e *Engine) planDump(ctx context.Context, within *scope) (*Job, error) {
+	job := &Job{engine: e, scope: within, name: "graph", isDump: true}
 	return job, job.plan(ctx, func(known *catalog, options planner.Options) (*plan.Plan, error) {
 		for _, triplesMap := range e.Mapping.TriplesMaps {
 			if _, err := known.Describe(triplesMap.Source.Origin); err != nil {
@@ -53,11 +57,15 @@ func (e *Engine) PlanDump(ctx context.Context) (*Job, error) {
 
 // PlanQuery plans the text or, if that is empty, the file. The mapping's prefixes are declared already.
 func (e *Engine) PlanQuery(ctx context.Context, text, file, base string) (*Job, error) {
+	return e.planQuery(ctx, nil, text, file, base)
+}
+
+func (e *Engine) planQuery(ctx context.Context, within *scope, text, file, base string) (*Job, error) {
 	query, err := e.parse(text, file, base)
 	if err != nil {
 		return nil, Invalid(err)
 	}
-	job := &Job{engine: e, name: "result"}
+	job := &Job{engine: e, scope: within, name: "result"}
 	if file != "" {
 		job.name = strings.TrimSuffix(filepath.Base(file), filepath.Ext(file))
 	}
@@ -85,10 +93,10 @@ func (e *Engine) parse(text, file, base string) (_ *sparql.Query, err error) {
 func (j *Job) plan(ctx context.Context, build func(*catalog, planner.Options) (*plan.Plan, error)) error {
 	return j.engine.use(ctx, func(ctx context.Context) (err error) {
 		known := &catalog{
-			ctx: ctx, source: j.engine.Source,
+			ctx: ctx, source: j.source(),
 			descriptions: map[mapping.Origin]plan.Description{}, estimates: map[estimateKey]int64{},
 		}
-		j.Plan, err = build(known, planner.Options{Catalog: known, Disabled: j.engine.config.DisabledRules})
+		j.Plan, err = build(known, j.plannerOptions(known))
 		if err != nil && !known.failed {
 			return Invalid(err)
 		}

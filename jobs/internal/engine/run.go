@@ -39,7 +39,7 @@ func (r *run) counts() Counts {
 func (r *run) env() op.Env {
 	config := &r.engine.config
 	return op.Env{
-		Source: r.engine.Source, Threads: config.Threads, BatchSize: config.BatchSize, Memory: RowMemory(config.Memory),
+		Source: r.source(), Threads: config.Threads, BatchSize: config.BatchSize, Memory: RowMemory(config.Memory),
 		Budget: r.Budget, Pace: r.Pace, Services: r.engine.services, Stats: &r.stats, OnDataError: r.onDataError,
 	}
 }
@@ -82,7 +82,7 @@ func (r *run) into(ctx context.Context, sink pipeline.Sink) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	if r.isDump {
+	if r.isDump && !r.isPart() {
 		for _, barren := range r.stats.Barren() {
 			r.engine.warn(fmt.Sprintf("%s:%d: triples map %s gave no triples", barren.Place.File, barren.Place.Line, barren.Name))
 		}
