@@ -17,11 +17,7 @@ func (a *app) dumpCommand() *cobra.Command {
 	var options jobs.DumpOptions
 	var cron string
 	command := &cobra.Command{
-<<<<<<< ../b/./cmd/quadrille/dump.go
-		Use:   "dump -m MAPPING -s SOURCE [-o OUT]... [-f FORMAT] [--schedule CRON] [--part I/N]",
-=======
-		Use:   "dump [-m MAPPING] -s SOURCE [-o OUT]... [-f FORMAT]",
->>>>>>> /work/main/./cmd/quadrille/dump.go
+		Use:   "dump [-m MAPPING] -s SOURCE [-o OUT]... [-f FORMAT] [--schedule CRON] [--part I/N]",
 		Short: "Write the whole graph, each quad once",
 		Example: `  quadrille dump -m mapping.ttl -s mongodb://localhost/shop -o shop.nq.gz -o shop.parquet
   quadrille dump -m mapping.ttl -s exports/ -f ttl | less
