@@ -195,7 +195,7 @@ func (c *Changes) fetch(ctx context.Context, wait time.Duration) (end Position, 
 		}
 	}
 	if err := replies.Err(); err != nil {
-		return end, false, err
+		return end, false, asCommandError(err)
 	}
 	end.Token = slices.Clone(bson.Raw(replies.PostBatchResumeToken()))
 	reached, err := tokenTime(end.Token)

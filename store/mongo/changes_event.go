@@ -92,15 +92,8 @@ func (s *Source) lookUp(ctx context.Context, changes []Change, search bool) ([]C
 		}
 	}
 	for _, wanted := range lacking {
-		for len(wanted) > 0 {
-			count := 0
-			for size := 0; count < len(wanted) && size < lookUpBytes; count++ {
-				size += len(wanted[count].ID.Data) + 16
-			}
-			if err := s.fill(ctx, wanted[:count]); err != nil {
-				return nil, err
-			}
-			wanted = wanted[count:]
+		if err := s.fill(ctx, wanted); err != nil {
+			return nil, err
 		}
 	}
 	return slices.DeleteFunc(changes, Change.lacksDocument), nil
@@ -113,24 +106,41 @@ func (s *Source) fill(ctx context.Context, changes []*Change) error {
 		ids[i] = change.ID
 	}
 	last, found := changes[len(changes)-1], map[string][]byte{}
-	err := s.after(ctx, last.Time, func(ctx context.Context) error {
-		cursor, err := s.db.Collection(last.Collection).Find(ctx, WithIDs(ids).Document())
+	for _, filter := range IDFilters(ids) {
+		err := s.after(ctx, last.Time, func(ctx context.Context) error {
+			cursor, err := s.db.Collection(last.Collection).Find(ctx, filter.Document())
+			if err != nil {
+				return err
+			}
+			defer closeCursor(ctx, cursor)
+			for cursor.Next(ctx) {
+				found[string(IDKey(nil, document.Of(cursor.Current).Field("_id")))] = slices.Clone(cursor.Current)
+			}
+			return cursor.Err()
+		})
 		if err != nil {
 			return err
 		}
-		defer closeCursor(ctx, cursor)
-		for cursor.Next(ctx) {
-			found[string(IDKey(nil, document.Of(cursor.Current).Field("_id")))] = slices.Clone(cursor.Current)
-		}
-		return cursor.Err()
-	})
+	}
 	for _, change := range changes {
 		change.Document = found[string(IDKey(nil, change.ID))]
 	}
-	return err
+	return nil
 }
 
 // WithIDs returns the filter of the documents that have these identifiers.
 func WithIDs(ids []document.Value) mongoql.Filter {
 	return mongoql.Filter{mongoql.NewClause("_id", bson.M{"$in": mongoql.ArrayOf(ids).Raw()})}
+}
+
+// IDFilters returns filters, each small enough to send, that together match the documents with these identifiers.
+func IDFilters(ids []document.Value) (filters []mongoql.Filter) {
+	for len(ids) > 0 {
+		count := 0
+		for size := 0; count < len(ids) && size < lookUpBytes; count++ {
+			size += len(ids[count].Data) + 16
+		}
+		filters, ids = append(filters, WithIDs(ids[:count])), ids[count:]
+	}
+	return filters
 }

@@ -14,6 +14,8 @@ import (
 	"go.mongodb.org/mongo-driver/v2/mongo/readconcern"
 	"go.mongodb.org/mongo-driver/v2/mongo/readpref"
 	"go.mongodb.org/mongo-driver/v2/x/mongo/driver/topology"
+
+	"github.com/quadrille-rdf/quadrille/translate/mongoql"
 )
 
 // The server's error codes that a change stream's reader tells apart.
@@ -98,7 +100,7 @@ func (s *Source) timeOfRead(ctx context.Context, collection, level string) (Clus
 		Time bson.Timestamp `bson:"operationTime"`
 	}
 	err := s.db.RunCommand(ctx, bson.D{
-		{Key: "find", Value: collection}, {Key: "filter", Value: WithIDs(nil).Document()}, {Key: "readConcern", Value: bson.M{"level": level}},
+		{Key: "find", Value: collection}, {Key: "filter", Value: mongoql.Nothing.Document()}, {Key: "readConcern", Value: bson.M{"level": level}},
 	}).Decode(&answer)
 	if err == nil && answer.Time.IsZero() {
 		err = errors.New("the server tells no cluster time")
