@@ -93,13 +93,8 @@ func Open(ctx context.Context, config Config) (*Engine, error) {
 		return nil, Invalid(err)
 	}
 	config.Memory = cmp.Or(config.Memory, MachineMemory())
-<<<<<<< ../b/./jobs/internal/engine/engine.go
 	e := &Engine{config: config, digest: sha256.New(), services: remote.New(config.AllowedServices)}
-	if err := e.loadMapping(); err != nil {
-=======
-	e := &Engine{config: config, services: remote.New(config.AllowedServices)}
 	if err := e.loadMapping(ctx); err != nil {
->>>>>>> /work/main/./jobs/internal/engine/engine.go
 		return nil, err
 	}
 	axioms, err := e.loadOntology()
@@ -144,13 +139,8 @@ func readInputs(paths []string, noun string) ([]mapping.Input, error) {
 	return inputs, nil
 }
 
-<<<<<<< ../b/./jobs/internal/engine/engine.go
-func (e *Engine) loadMapping() error {
-	inputs, err := readMapping(e.config.Mappings)
-=======
 func (e *Engine) loadMapping(ctx context.Context) error {
-	loaded, faults, err := e.readMapping(ctx)
->>>>>>> /work/main/./jobs/internal/engine/engine.go
+	inputs, err := e.mappingTexts(ctx)
 	if err != nil {
 		return err
 	}

@@ -35,21 +35,20 @@ func Infer(ctx context.Context, config Config) (*bootstrap.Mapping, error) {
 	return inferred, nil
 }
 
-// readMapping loads the mapping's files or, if there are none, infers it and says so.
-func (e *Engine) readMapping(ctx context.Context) (*mapping.Mapping, []mapping.Fault, error) {
+// mappingTexts reads the mapping's files or, if there are none, infers it and says so.
+func (e *Engine) mappingTexts(ctx context.Context) ([]mapping.Input, error) {
 	if len(e.config.Mappings) > 0 || e.config.Source == "" {
-		return LoadMapping(e.config.Mappings, e.config.Options)
+		return readMapping(e.config.Mappings)
 	}
 	inferred, err := Infer(ctx, e.config)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	loaded, faults := mapping.Load([]mapping.Input{{Name: "inferred mapping", Text: inferred.Text}}, e.config.Options)
 	classes := inferred.Classes
 	if len(classes) > listedClasses {
 		classes = append(classes[:listedClasses], "…")
 	}
 	e.warn(fmt.Sprintf("no mapping is given, so one is inferred from the source, with the classes %s; quadrille init prints it",
 		strings.Join(classes, ", ")))
-	return loaded, faults, nil
+	return []mapping.Input{{Name: "inferred mapping", Text: inferred.Text}}, nil
 }
