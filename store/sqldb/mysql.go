@@ -171,7 +171,7 @@ var mysqlTypes = map[string]sqlgen.Type{
 	"mediumint": {Kind: sqlgen.Integer, Small: true}, "int": {Kind: sqlgen.Integer, Small: true}, "bigint": {Kind: sqlgen.Integer},
 	"decimal": {Kind: sqlgen.Decimal}, "double": {Kind: sqlgen.Double}, "float": {Kind: sqlgen.Float, Opaque: true},
 	"date": {Kind: sqlgen.Date, Irregular: true}, "datetime": {Kind: sqlgen.Timestamp, Irregular: true},
-	"timestamp": {Kind: sqlgen.Instant, Irregular: true}, "time": {Kind: sqlgen.Time, Opaque: true},
+	"timestamp": {Kind: sqlgen.Timestamp, Irregular: true}, "time": {Kind: sqlgen.Time, Opaque: true},
 	"uuid": {Kind: sqlgen.Text, Collation: "ascii_general_ci"},
 }
 

@@ -9,6 +9,9 @@ import (
 	"github.com/quadrille-rdf/quadrille/translate/sqlgen"
 )
 
+// CheckIRIsInSQL is the part of push-to-sql that hides data errors from the engine, so a strict job disables it.
+const CheckIRIsInSQL = "check-iris-in-sql"
+
 // pushToSQL replaces each largest subtree that one SQL database can compute by a scan of one statement. A dump is left
 // alone: it reads each table once for all its triples maps, which no statement could beat.
 func (o *optimizer) pushToSQL(root plan.Node) plan.Node {
@@ -40,8 +43,12 @@ func (o *optimizer) tableOf(records *plan.Records) *sqlgen.Table {
 	return nil
 }
 
+func (o *optimizer) statement(node plan.Node) plan.Node {
+	return sqlgen.Push(node, sqlgen.Options{Table: o.tableOf, CheckIRIs: o.enabled(CheckIRIsInSQL)})
+}
+
 func (o *optimizer) toSQL(node plan.Node) plan.Node {
-	if pushed := sqlgen.Push(node, o.tableOf); pushed != nil {
+	if pushed := o.statement(node); pushed != nil {
 		return pushed
 	}
 	switch n := node.(type) {
@@ -65,7 +72,7 @@ func (o *optimizer) joinPartsToSQL(join *plan.Join) plan.Node {
 		open = open[1:]
 		var pushed plan.Node
 		for i := 0; i < len(open); i++ {
-			if larger := sqlgen.Push(&plan.Join{Inputs: append(slices.Clip(group), open[i])}, o.tableOf); larger != nil {
+			if larger := o.statement(&plan.Join{Inputs: append(slices.Clip(group), open[i])}); larger != nil {
 				pushed, group = larger, append(group, open[i])
 				open, i = slices.Delete(open, i, i+1), -1
 			}
@@ -99,7 +106,7 @@ func (o *optimizer) averagesToSQL(group *plan.Group) plan.Node {
 	if len(quotients) == 0 {
 		return nil
 	}
-	pushed := sqlgen.Push(summed, o.tableOf)
+	pushed := o.statement(summed)
 	if pushed == nil {
 		return nil
 	}

@@ -160,7 +160,15 @@ func (b *builder) sort(r *relation, keys []sparql.OrderKey) bool {
 			r.page.keys, texts = append(r.page.keys, sortKey{key, direction}), append(texts, textOf(key))
 		}
 	}
+	var settled []plan.Var
 	for _, key := range keys {
+		// Rows that are tied so far have the same terms in the variables that were keys.
+		if plan.Within(plan.ExprVars(key.Expr), settled) && !plan.Volatile(key.Expr) {
+			continue
+		}
+		if name, ok := key.Expr.(plan.Var); ok {
+			settled = append(settled, name)
+		}
 		v := b.evaluate(r.vars, key.Expr)
 		slots := b.slots(v, false)
 		if v.hidden || len(slots) > 1 || len(slots) == 1 && slots[0].form.Constant && !v.certain {

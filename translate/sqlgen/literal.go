@@ -63,7 +63,7 @@ var postgresTypes = [...]raw{
 
 var mysqlCasts = [...]string{
 	Decimal: "CAST({} AS DECIMAL(65,30))", Text: "CAST({} AS BINARY)", Binary: "CAST({} AS BINARY)",
-	Date: "CAST({} AS DATE)", Timestamp: "CAST({} AS DATETIME(6))", Instant: "CAST({} AS DATETIME(6))",
+	Date: "CAST({} AS DATE)", Timestamp: "CAST({} AS DATETIME(6))",
 }
 
 // bind returns the expression of a parameter.

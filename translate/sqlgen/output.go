@@ -35,6 +35,10 @@ func newOutput(b *builder, comparing bool) *output {
 func (o *output) column(v value) *Column {
 	text := textOf(v.sql)
 	if o.byText[text] == nil {
+		if _, stored := v.sql.(*place); !stored && v.Collation != "" {
+			// The collation was that of the column which the value is read from.
+			v.Collation = NoCollation
+		}
 		o.byText[text], o.columns = o.table.add(v.Type), append(o.columns, raw(text))
 		o.byText[text].Indexed = v.indexed
 	}

@@ -10,12 +10,17 @@ import (
 	"github.com/quadrille-rdf/quadrille/translate/sparql"
 )
 
-// Tables returns the table that a scan reads, or nil if it reads none.
-type Tables func(*plan.Records) *Table
+// Options are what Push needs to know.
+type Options struct {
+	// Table returns the table that a scan reads, or nil if it reads none.
+	Table func(*plan.Records) *Table
+	// CheckIRIs lets the database drop invalid IRIs, which the engine then cannot report.
+	CheckIRIs bool
+}
 
 // builder holds the state of one statement. Its methods return a nil relation for what SQL cannot say.
 type builder struct {
-	tables  Tables
+	Options
 	dialect Dialect
 	// database is the name of the source, once a scan has been seen.
 	database   string
@@ -30,16 +35,16 @@ type builder struct {
 	sliced bool
 }
 
-func newBuilder(tables Tables) *builder {
-	return &builder{tables: tables, numbers: map[parameter]placeholder{}}
+func newBuilder(options Options) *builder {
+	return &builder{Options: options, numbers: map[parameter]placeholder{}}
 }
 
 // The limits of the three databases, or a little less.
 const maxSources, maxColumns, maxParameters = 60, 1000, 30_000
 
 // Push returns a plan with the answers of node, in which one statement does all the reading, or nil if there is none.
-func Push(node plan.Node, tables Tables) plan.Node {
-	b := newBuilder(tables)
+func Push(node plan.Node, options Options) plan.Node {
+	b := newBuilder(options)
 	if !plan.Ordered(node) {
 		return b.finish(b.compile(node, false))
 	}

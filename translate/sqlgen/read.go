@@ -33,7 +33,7 @@ type reading struct {
 }
 
 func (t *Table) reading() reading {
-	b := newBuilder(nil)
+	b := newBuilder(Options{})
 	b.dialect, b.parameters = t.Dialect, slices.Clone(t.parameters)
 	return reading{b, b.source(t)}
 }

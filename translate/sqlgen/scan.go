@@ -13,7 +13,7 @@ import (
 )
 
 func (b *builder) scan(scan *plan.Scan, exact bool) *relation {
-	table, database := b.tables(scan.Records), scan.Records.Origin.Source
+	table, database := b.Table(scan.Records), scan.Records.Origin.Source
 	if table == nil || b.labels != nil && database != b.database || scan.Bind != nil {
 		return nil
 	}
@@ -257,7 +257,7 @@ func (b *builder) termsOf(row *source, form *plan.Form, exact bool) (binding, ve
 		return binding{hidden: true}, verdict{expr: present}
 	}
 	iri, valid := b.iri(values[0], form)
-	if !exact {
+	if !exact || !b.CheckIRIs {
 		valid = unknown
 	}
 	return certainly(term{iriForm, []value{iri}}), allOf(exactly(present), valid)
