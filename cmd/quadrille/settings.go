@@ -28,7 +28,7 @@ const (
 type setting struct{ place, flag, value string }
 
 // pathFlags are relative to a configuration's own folder.
-var pathFlags = []string{"mapping", "ontology", "output", "query-file", "plan", "tls-cert", "tls-key"}
+var pathFlags = []string{"mapping", "ontology", "output", "query-file", "state", "plan", "tls-cert", "tls-key"}
 
 // settle fills the flags that the command line left out. That happens after parsing, and not through their
 // defaults, so that help never shows a password.
