@@ -15,7 +15,7 @@ demo: build
 
 # A tool that cannot be had is no failure here: the tests that need it skip, and say why.
 tools:
-	@bench/tools/obtain.sh mongod mongo-tools chromium comunica venv || echo "Going on: the tests that need what is missing will be skipped."
+	@bench/tools/obtain.sh mongod mongo-tools sql-servers chromium comunica venv || echo "Going on: the tests that need what is missing will be skipped."
 
 # Go's test cache cannot see the programs and servers that tests run, hence -count=1.
 test: tools
@@ -35,5 +35,5 @@ lint:
 
 # For a quick look: make bench BENCH='-suites taxref -scale 0.1 -runs 3'
 bench:
-	@bench/tools/obtain.sh mongod
+	@bench/tools/obtain.sh mongod sql-servers
 	@go run ./bench/cmd/bench $(BENCH)

@@ -73,6 +73,7 @@ obtain() {
 			provide "bin/$program" "$program" "$(cat bench/tools/mongo-tools.sh)" bench/tools/mongo-tools.sh || return
 		done
 		;;
+	sql-servers) bench/tools/sql-servers.sh ;;
 	chromium) bench/tools/chromium.sh ;;
 	comunica) provide bin/comunica-sparql comunica-sparql "$(cat bench/tools/comunica.sh)" bench/tools/comunica.sh ;;
 	venv) provide_venv bench/requirements.txt ;;
@@ -80,7 +81,7 @@ obtain() {
 	lint-venv) provide_venv bench/requirements-lint.txt ;;
 	golangci-lint) provide bin/golangci-lint golangci-lint "$golangci_lint $(go env GOVERSION)" install_golangci_lint ;;
 	*)
-		echo "unknown tool $tool: use mongod, mongo-tools, chromium, comunica, venv, spark-venv, lint-venv or golangci-lint" >&2
+		echo "unknown tool $tool: use mongod, mongo-tools, sql-servers, chromium, comunica, venv, spark-venv, lint-venv or golangci-lint" >&2
 		return 2
 		;;
 	esac

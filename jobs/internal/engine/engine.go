@@ -19,6 +19,7 @@ import (
 	"github.com/quadrille-rdf/quadrille/store/files"
 	"github.com/quadrille-rdf/quadrille/store/remote"
 	"github.com/quadrille-rdf/quadrille/translate/mapping"
+	"github.com/quadrille-rdf/quadrille/translate/optimize"
 	"github.com/quadrille-rdf/quadrille/translate/planner"
 )
 
@@ -93,6 +94,9 @@ func Open(ctx context.Context, config Config) (*Engine, error) {
 		return nil, Invalid(err)
 	}
 	config.Memory = cmp.Or(config.Memory, MachineMemory())
+	if config.Strict {
+		config.DisabledRules = append(slices.Clip(config.DisabledRules), optimize.CheckIRIsInSQL)
+	}
 	e := &Engine{config: config, digest: sha256.New(), services: remote.New(config.AllowedServices)}
 	if err := e.loadMapping(ctx); err != nil {
 		return nil, err
