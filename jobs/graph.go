@@ -7,6 +7,7 @@ package jobs
 
 import (
 	"context"
+	"time"
 
 	"github.com/quadrille-rdf/quadrille/jobs/internal/engine"
 	"github.com/quadrille-rdf/quadrille/store/output"
@@ -51,6 +52,13 @@ type Config struct {
 	// AllowedServices are the URLs that SERVICE may call.
 	AllowedServices []string
 
+	// Cache keeps the fields that the mapping reads in memory for queries, and follows the source's changes. Open returns once
+	// they are read. They may take about a third of Memory; what does not fit is read live.
+	Cache bool
+	// MaxStaleness is how old the cache's data may be. With zero, a query sees every write that a majority had
+	// acknowledged when it began. Less than zero means any age: a collection is read once, when first scanned.
+	MaxStaleness time.Duration
+
 	// OnWarning and OnProgress may be nil. They are never called at once, and must not call the Graph.
 	OnWarning func(Warning)
 	// OnProgress is called a few times a second while a dump or a query runs.
@@ -82,7 +90,8 @@ type Progress struct {
 	ExpectedDocuments int64
 }
 
-// Graph is a mapping over an open source. It is safe for concurrent use, and each job reads the source afresh.
+// Graph is a mapping over an open source. It is safe for concurrent use, and each job reads the source afresh
+// unless there is a cache.
 type Graph struct{ engine *engine.Engine }
 
 // Open loads the mapping and opens the source. The context governs only this call.
@@ -99,6 +108,7 @@ func (c Config) forEngine() engine.Config {
 		Mappings: c.Mappings, Options: mapping.Options{Base: c.Base, NoIRIEncoding: c.NoIRIEncoding, Trim: c.Trim},
 		Ontologies: c.Ontologies,
 		Source:     c.Source, Sources: c.Sources, Threads: c.Threads, Memory: c.Memory, Strict: c.Strict, AllowedServices: c.AllowedServices,
+		Cache: c.Cache, MaxStaleness: c.MaxStaleness,
 		BatchSize: c.Tuning.BatchSize, DisabledRules: c.Tuning.DisabledRules,
 	}
 	if c.OnWarning != nil {

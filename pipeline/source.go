@@ -7,6 +7,7 @@ package pipeline
 import (
 	"context"
 
+	"github.com/quadrille-rdf/quadrille/pipeline/block"
 	"github.com/quadrille-rdf/quadrille/translate/mapping"
 	"github.com/quadrille-rdf/quadrille/translate/mongoql"
 	"github.com/quadrille-rdf/quadrille/translate/plan"
@@ -38,6 +39,22 @@ type Documents struct {
 	Raw [][]byte
 	// Locate, if not nil, names the place of Raw[i] in its file, such as "people.json:12".
 	Locate func(i int) string
+	// Segment, if not nil, stands in place of Raw, whatever the batch size. Only a cache hands one out.
+	// Rows then lists, in order, its documents that count, or is nil for all.
+	Segment *block.Segment
+	Rows    []int32
+}
+
+// Len returns the number of documents.
+func (d Documents) Len() int {
+	switch {
+	case d.Segment == nil:
+		return len(d.Raw)
+	case d.Rows == nil:
+		return d.Segment.Len()
+	default:
+		return len(d.Rows)
+	}
 }
 
 // Part reads a share of a request's documents, and stops at yield's first error, which it returns.

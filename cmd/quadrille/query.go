@@ -22,7 +22,8 @@ func (a *app) queryCommand() *cobra.Command {
 		Use:   "query [-m MAPPING] -s SOURCE (QUERY | -q FILE... | -) [-o OUT] [-f FORMAT]",
 		Short: "Answer SPARQL queries",
 		Long: `Answer SPARQL queries, as a triple store that holds the dump would. They may use the mapping's prefixes
-without declaring them. With several queries, OUT is a folder that gets one file for each.`,
+without declaring them. With several queries, OUT is a folder that gets one file for each, and a
+collection that they scan is read once and kept in memory.`,
 		Example: `  quadrille query -m mapping.ttl -s mongodb://localhost/shop 'SELECT ?name { ?c foaf:name ?name } LIMIT 10'
   quadrille query -m mapping.ttl -s exports/ -q reports/ -o results/ -f parquet`,
 		Args: cobra.MaximumNArgs(1),
@@ -53,6 +54,9 @@ func (a *app) runQueries(ctx context.Context, input queryFlags, arguments []stri
 	}
 	if err != nil {
 		return err
+	}
+	if len(queries) > 1 {
+		a.config.Cache, a.config.MaxStaleness = true, -1
 	}
 	return a.withGraph(ctx, func(ctx context.Context, graph *jobs.Graph) error {
 		if isBatch {

@@ -24,7 +24,7 @@ type serveFlags struct {
 func (a *app) serveCommand() *cobra.Command {
 	var flags serveFlags
 	command := &cobra.Command{
-		Use:   "serve [-m MAPPING] -s SOURCE [--listen HOST:PORT]",
+		Use:   "serve [-m MAPPING] -s SOURCE [--listen HOST:PORT] [--cache]",
 		Short: "Answer SPARQL over HTTP, with a page for people",
 		Long: `Answer the SPARQL 1.1 Protocol at /sparql, and show an editor at /. SIGHUP reloads the mapping, and a bad
 one leaves the old in service.`,
@@ -43,6 +43,8 @@ func (a *app) addServeFlags(command *cobra.Command, serve *serveFlags) {
 	flags.Lookup("timeout").Usage = "fail a query after this `DURATION`, or never for 0 (default " + endpoint.DefaultTimeout.String() + ")"
 	flags.StringArrayVar(&a.config.AllowedServices, "allow-service", nil, "let SERVICE call this `URL` (repeats)")
 	flags.StringVar(&options.Listen, "listen", endpoint.DefaultListen, "`HOST:PORT` to listen on")
+	flags.BoolVar(&a.config.Cache, "cache", false, "keep the mapped fields in memory, within --memory, and follow their changes")
+	flags.DurationVar(&a.config.MaxStaleness, "max-staleness", 0, "let cached answers be this `DURATION` old, which saves a round trip")
 	flags.StringVar(&options.Token, "token", "", "ask clients for this bearer `TOKEN`; better set as QUADRILLE_TOKEN")
 	flags.StringVar(&options.TLSCert, "tls-cert", "", "serve HTTPS with the certificate in this PEM `FILE`")
 	flags.StringVar(&options.TLSKey, "tls-key", "", "PEM `FILE` of the certificate's key")
@@ -63,6 +65,9 @@ func (a *app) serve(ctx context.Context, flags serveFlags) (err error) {
 		options.Timeout = -1
 	default:
 		options.Timeout = a.timeout
+	}
+	if a.config.MaxStaleness < 0 {
+		return usagef("--max-staleness cannot be negative")
 	}
 	// An unset shell variable must not open the server to all.
 	if _, isSet := a.origins["token"]; isSet && options.Token == "" {

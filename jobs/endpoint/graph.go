@@ -71,6 +71,7 @@ func (g *graphs) close() {
 func (s *server) load(ctx context.Context) (_ *graph, err error) {
 	defer pipeline.Recover(&err)
 	config := s.config
+	config.Budget = s.budget
 	if config.Warn == nil {
 		config.Warn = s.warnOnce()
 	}

@@ -33,7 +33,8 @@ type Fault struct {
 // ID names a vector of a program.
 type ID int
 
-// step computes one vector. starts is its own, zeroed, with room for the block.
+// step computes one vector. starts is its own, zeroed, with room for the block, unless it only renames
+// the payloads of another.
 type step func(x *Extractor, starts []int32) Vector
 
 type stepKey struct {
@@ -47,6 +48,7 @@ type Program struct {
 	shapes *column.Shapes
 	layout *block.Layout
 	steps  []step
+	keys   []stepKey
 	ids    map[stepKey]ID
 	// fields are the top-level fields that are read, unless allFields is true.
 	fields    []string
@@ -63,7 +65,7 @@ func (p *Program) add(key stepKey, build func() step) ID {
 	if !known {
 		built := build()
 		id = ID(len(p.steps))
-		p.steps, p.ids[key] = append(p.steps, built), id
+		p.steps, p.keys, p.ids[key] = append(p.steps, built), append(p.keys, key), id
 	}
 	return id
 }
@@ -117,6 +119,8 @@ type Extractor struct {
 	block   *block.Block
 	vectors []Vector
 	starts  [][]int32
+	// memoKeys is nil until a block has a memo.
+	memoKeys []block.Key
 	// payloadBytes has the size of each vector in the last block, which is the best guess for the next.
 	payloadBytes map[textKey]int
 	scratch      scratch
@@ -133,16 +137,31 @@ func (p *Program) NewExtractor() *Extractor {
 func (x *Extractor) Load(b *block.Block) {
 	x.block = b
 	clear(x.vectors)
+	if x.memoKeys == nil && b.Remembers() {
+		for _, key := range x.program.keys {
+			x.memoKeys = append(x.memoKeys, key.memoKey())
+		}
+	}
 }
 
 // Vector returns a vector of the block, and computes it the first time.
 func (x *Extractor) Vector(id ID) *Vector {
-	if x.vectors[id].Batch == nil {
-		x.starts[id] = slices.Grow(x.starts[id][:0], x.block.Len()+1)[:x.block.Len()+1]
-		clear(x.starts[id])
-		x.vectors[id] = x.program.steps[id](x, x.starts[id])
+	switch {
+	case x.vectors[id].Batch != nil:
+	case !x.block.Remembers():
+		x.vectors[id] = x.compute(id)
+	case x.memoKeys[id] == block.Key{}:
+		x.vectors[id] = x.program.steps[id](x, nil)
+	default:
+		x.vectors[id] = x.recall(id, x.memoKeys[id])
 	}
 	return &x.vectors[id]
+}
+
+func (x *Extractor) compute(id ID) Vector {
+	x.starts[id] = slices.Grow(x.starts[id][:0], x.block.Len()+1)[:x.block.Len()+1]
+	clear(x.starts[id])
+	return x.program.steps[id](x, x.starts[id])
 }
 
 func oneColumn(terms *column.Terms) *column.Batch {

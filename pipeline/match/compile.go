@@ -3,6 +3,7 @@ package match
 import (
 	"fmt"
 	"strings"
+	"unique"
 
 	"github.com/quadrille-rdf/quadrille/pipeline/block"
 	"github.com/quadrille-rdf/quadrille/translate/document"
@@ -26,7 +27,9 @@ func Compile(filters []mongoql.Filter, layout *block.Layout) (*Set, error) {
 	}
 	for _, filter := range filters {
 		whole := &mongoql.Condition{Op: mongoql.OpAnd}
+		key := []byte("filter ")
 		for _, clause := range filter {
+			key = append(key, clause...)
 			if c.conditions[clause] == nil {
 				condition, err := clause.Condition()
 				if err != nil {
@@ -40,7 +43,7 @@ func Compile(filters []mongoql.Filter, layout *block.Layout) (*Set, error) {
 		if err != nil {
 			return nil, err
 		}
-		c.set.filters = append(c.set.filters, compiled)
+		c.set.filters, c.set.keys = append(c.set.filters, compiled), append(c.set.keys, unique.Make(string(key)))
 	}
 	for _, d := range c.dispatches {
 		d.table.seal()

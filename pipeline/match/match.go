@@ -22,6 +22,7 @@ var ErrNeedsServer = errors.New("needs a MongoDB server")
 // Set is a list of compiled filters. It may be shared between goroutines.
 type Set struct {
 	filters []node
+	keys    []block.Key
 	// bitmaps and columns count the state that the nodes need in each Matcher.
 	bitmaps, columns int
 }
@@ -33,32 +34,102 @@ type Matcher struct {
 	words     int
 	memory    []uint64
 	evaluated []bool
-	rows      [][]int32
-	engine    atomic.Pointer[engine]
-	stopped   atomic.Bool
+	prepared  bool
+	// rows has each filter's result, which is remembered or lies in its buffer.
+	rows, buffers [][]int32
+	engine        atomic.Pointer[engine]
+	stopped       atomic.Bool
 }
 
 // NewMatcher returns a matcher for one goroutine.
 func (s *Set) NewMatcher() *Matcher {
-	return &Matcher{set: s, evaluated: make([]bool, s.columns), rows: make([][]int32, len(s.filters))}
+	count := len(s.filters)
+	return &Matcher{set: s, evaluated: make([]bool, s.columns), rows: make([][]int32, count), buffers: make([][]int32, count)}
 }
 
-// Match returns, for each filter, the rows that match it in ascending order. They are valid until the next call.
+// Match returns, for each filter, the block's selected rows that match it, in ascending order. They must not be
+// changed, and are valid until the next call.
 func (m *Matcher) Match(b *block.Block) ([][]int32, error) {
-	m.block, m.words = b, (b.Len()+63)/64
+	m.block, m.prepared = b, false
+	for i := range m.set.filters {
+		rows, err := m.matchAll(i)
+		switch selected := b.Selected(); {
+		case selected == nil:
+		case err == nil:
+			m.buffers[i] = intersect(m.buffers[i][:0], rows, selected)
+			rows = m.buffers[i]
+		default:
+			// The document that failed may be one that does not count.
+			rows, err = m.evaluate(i, selected)
+		}
+		if err != nil {
+			return nil, err
+		}
+		m.rows[i] = rows
+	}
+	return m.rows, nil
+}
+
+// matchAll returns the rows that match a filter, selected or not.
+func (m *Matcher) matchAll(filter int) ([]int32, error) {
+	key := m.set.keys[filter]
+	if rows, found := block.Recall[[]int32](m.block, key); found {
+		return rows, nil
+	}
+	rows, err := m.evaluate(filter, nil)
+	if err == nil && m.block.Remembers() {
+		block.Remember(m.block, key, slices.Clone(rows), int64(4*len(rows)))
+	}
+	return rows, err
+}
+
+// evaluate returns the matches among some rows, or among all for nil.
+func (m *Matcher) evaluate(filter int, among []int32) ([]int32, error) {
+	if !m.prepared {
+		m.prepare()
+	}
+	wanted := m.bitmap(m.set.bitmaps)
+	if clear(wanted); among == nil {
+		wanted.fill(m.block.Len())
+	}
+	for _, row := range among {
+		wanted.add(row)
+	}
+	if err := m.set.filters[filter].narrow(m, wanted); err != nil {
+		return nil, err
+	}
+	m.buffers[filter] = wanted.appendRows(m.buffers[filter][:0])
+	return m.buffers[filter], nil
+}
+
+func (m *Matcher) prepare() {
+	m.block.Locate()
+	m.prepared, m.words = true, (m.block.Len()+63)/64
 	size := (m.set.bitmaps + 1) * m.words
 	m.memory = slices.Grow(m.memory[:0], size)[:size]
 	clear(m.memory)
 	clear(m.evaluated)
-	wanted := m.bitmap(m.set.bitmaps)
-	for i, filter := range m.set.filters {
-		wanted.fill(b.Len())
-		if err := filter.narrow(m, wanted); err != nil {
-			return nil, err
-		}
-		m.rows[i] = wanted.appendRows(m.rows[i][:0])
+}
+
+// intersect appends the rows that two ascending lists share. dst may be the start of a.
+func intersect(dst, a, b []int32) []int32 {
+	if len(a) > len(b) {
+		a, b = b, a
 	}
-	return m.rows, nil
+	searches := 16*len(a) < len(b)
+	for _, row := range a {
+		at := 0
+		if searches {
+			at, _ = slices.BinarySearch(b, row)
+		}
+		for at < len(b) && b[at] < row {
+			at++
+		}
+		if b = b[at:]; len(b) > 0 && b[0] == row {
+			dst, b = append(dst, row), b[1:]
+		}
+	}
+	return dst
 }
 
 func (m *Matcher) bitmap(number int) bitmap { return m.memory[number*m.words : (number+1)*m.words] }

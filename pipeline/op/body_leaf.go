@@ -136,6 +136,9 @@ func (l *bodyLeaf) columns(f *frame, factors []*extract.Vector, rows [][]int32, 
 }
 
 func (t test) passing(vector *extract.Vector, records []int32) []int32 {
+	if t.term == nil && vector.OneEach() {
+		return records
+	}
 	passing := make([]int32, 0, len(records))
 	for _, record := range records {
 		for row := vector.Starts[record]; row < vector.Starts[record+1]; row++ {
@@ -152,6 +155,10 @@ func (t test) passing(vector *extract.Vector, records []int32) []int32 {
 func product(factors []*extract.Vector, records []int32, within span) (owners []int32, rows [][]int32, err error) {
 	owners, rows = records, make([][]int32, len(factors))
 	for i, factor := range factors {
+		if factor.OneEach() {
+			rows[i] = slices.Clone(owners)
+			continue
+		}
 		total, oneEach := 0, true
 		for _, record := range owners {
 			count := factor.Starts[record+1] - factor.Starts[record]

@@ -147,14 +147,14 @@ func (c *cursor) readParts(ctx context.Context, parts []pipeline.Part, next *ato
 	var w *worker
 	for number := next.Add(1) - 1; int(number) < len(parts); number = next.Add(1) - 1 {
 		err := parts[number](ctx, func(documents pipeline.Documents) error {
-			if err := c.job.Pace(len(documents.Raw)); err != nil {
+			if err := c.job.Pace(documents.Len()); err != nil {
 				return err
 			}
 			if w == nil {
 				w = c.newWorker()
 			}
-			c.documents.Add(int64(len(documents.Raw)))
-			c.job.Stats.Documents.Add(int64(len(documents.Raw)))
+			c.documents.Add(int64(documents.Len()))
+			c.job.Stats.Documents.Add(int64(documents.Len()))
 			return w.process(documents)
 		})
 		if err != nil {

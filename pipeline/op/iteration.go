@@ -18,6 +18,8 @@ type iteration struct {
 	records *plan.Records
 	layout  *block.Layout
 	program *extract.Program
+	// key names the records of an iterator in a segment's memo.
+	key block.Key
 	// sources are the numbers of the cursor's sources that the iteration's leaves use.
 	sources []int
 	// triplesMap is named in the data errors of push-downs.
@@ -32,7 +34,7 @@ func (c *cursor) iterationOf(records *plan.Records) *iteration {
 	}
 	it := &iteration{job: c.job, cursor: c, records: records, layout: c.layout}
 	if records.Iterator != nil {
-		it.layout = new(block.Layout)
+		it.layout, it.key = new(block.Layout), iterationKey(records)
 	}
 	it.program = extract.NewProgram(c.job.shapes, it.layout)
 	c.iterations = append(c.iterations, it)
@@ -95,34 +97,49 @@ func (it *iteration) newFrame(w *worker) *frame {
 	return f
 }
 
-func (f *frame) load() (err error) {
+func (f *frame) load() error {
 	clear(f.reported)
 	if f.records.Iterator == nil {
 		f.matching = f.worker.matching
 	} else {
-		err = f.iterate()
+		if !f.recall() {
+			if err := f.iterate(); err != nil {
+				return err
+			}
+		}
+		f.matchRecords()
 	}
 	f.extractor.Load(f.block)
-	return err
+	return nil
 }
 
+// iterate loads the records of the documents that some source wants.
 func (f *frame) iterate() error {
-	documents := f.worker.values
-	f.wanted = append(f.wanted[:0], make([]bool, len(documents))...)
+	documents := f.worker.block
+	f.wanted = append(f.wanted[:0], make([]bool, documents.Len())...)
 	for _, source := range f.sources {
 		for _, doc := range f.worker.matching[source] {
 			f.wanted[doc] = true
 		}
 	}
-	f.values, f.firsts = f.values[:0], append(f.firsts[:0], 0)
-	for doc, value := range documents {
-		if f.wanted[doc] {
-			if err := f.addRecords(int32(doc), value); err != nil {
+	f.values, f.firsts = f.values[:0], make([]int32, 1, documents.Len()+1)
+	for doc, wanted := range f.wanted {
+		var fault error
+		if wanted {
+			f.values, fault = f.appendRecords(f.values, documents.Record(doc))
+		}
+		if fault != nil {
+			if err := f.reportDocument(int32(doc), f.triplesMap, fault); err != nil {
 				return err
 			}
 		}
 		f.firsts = append(f.firsts, int32(len(f.values)))
 	}
+	f.block.Load(f.values)
+	return nil
+}
+
+func (f *frame) matchRecords() {
 	for _, source := range f.sources {
 		records := f.matching[source][:0]
 		for _, doc := range f.worker.matching[source] {
@@ -132,25 +149,17 @@ func (f *frame) iterate() error {
 		}
 		f.matching[source] = records
 	}
-	f.block.Load(f.values)
-	return nil
 }
 
-func (f *frame) addRecords(doc int32, value document.Value) error {
-	first := len(f.values)
-	f.values = f.records.Iterator.Select(f.values, value)
-	f.values = f.values[:first+len(slices.DeleteFunc(f.values[first:], document.Value.IsAbsent))]
-	if len(f.records.PushDowns) == 0 {
-		return nil
+// appendRecords appends a document's records. The fault is a data error of their push-downs.
+func (it *iteration) appendRecords(values []document.Value, doc document.Value) (_ []document.Value, fault error) {
+	first := len(values)
+	values = it.records.Iterator.Select(values, doc)
+	values = values[:first+len(slices.DeleteFunc(values[first:], document.Value.IsAbsent))]
+	for i := first; i < len(values) && len(it.records.PushDowns) > 0; i++ {
+		values[i], fault = compound.PushDown(values[i], doc, it.records.PushDowns)
 	}
-	var fault error
-	for i := first; i < len(f.values); i++ {
-		f.values[i], fault = compound.PushDown(f.values[i], value, f.records.PushDowns)
-	}
-	if fault != nil {
-		return f.reportDocument(doc, f.triplesMap, fault)
-	}
-	return nil
+	return values, fault
 }
 
 // vector returns a vector, after reporting, once each, its faults in the given records.

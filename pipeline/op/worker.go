@@ -33,11 +33,7 @@ func (c *cursor) newWorker() *worker {
 
 // process evaluates all the cursor's scans on a batch of documents.
 func (w *worker) process(documents pipeline.Documents) (err error) {
-	w.documents, w.values = documents, w.values[:0]
-	for _, raw := range documents.Raw {
-		w.values = append(w.values, document.Of(raw))
-	}
-	w.block.Load(w.values)
+	w.load(documents)
 	if w.matching, err = w.matcher.Match(w.block); err != nil {
 		return err
 	}
@@ -63,6 +59,18 @@ func (w *worker) process(documents pipeline.Documents) (err error) {
 	return outcome
 }
 
+func (w *worker) load(documents pipeline.Documents) {
+	if w.documents = documents; documents.Segment != nil {
+		w.block.LoadSegment(documents.Segment, documents.Rows)
+		return
+	}
+	w.values = w.values[:0]
+	for _, raw := range documents.Raw {
+		w.values = append(w.values, document.Of(raw))
+	}
+	w.block.Load(w.values)
+}
+
 func (w *worker) evaluate(s *scan) error {
 	f := w.frames[s.iteration]
 	for _, p := range s.parts {
@@ -76,7 +84,7 @@ func (w *worker) evaluate(s *scan) error {
 // describe names a document in a data error.
 func (w *worker) describe(doc int32) string {
 	name := ""
-	if id := w.values[doc].Field("_id"); id.Type != 0 {
+	if id := w.block.Record(int(doc)).Field("_id"); id.Type != 0 {
 		name = "with _id " + mongoql.Format(id)
 	}
 	switch {

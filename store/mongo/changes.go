@@ -76,6 +76,8 @@ type WatchOptions struct {
 	From        Position
 	// PostImages asks for each updated document as that update left it, where the collection keeps such images.
 	PostImages bool
+	// DeleteGone makes a Delete of an update whose document is gone, so that no position lies past a write it lacks.
+	DeleteGone bool
 	// Retry rides out elections and restarts.
 	Retry retry.Policy
 }
@@ -167,6 +169,12 @@ func (c *Changes) release(ctx context.Context, count int, end Position, idle boo
 	if err != nil {
 		return ChangeBatch{}, err
 	}
+	for i := range changes {
+		if c.options.DeleteGone && changes[i].lacksDocument() {
+			changes[i].Kind = Delete
+		}
+	}
+	changes = slices.DeleteFunc(changes, Change.lacksDocument)
 	c.position, c.held = end, slices.Clone(c.held[count:])
 	if c.lean && count > 0 {
 		c.lean = false

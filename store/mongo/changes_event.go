@@ -83,7 +83,7 @@ func IDKey(dst []byte, id document.Value) []byte {
 
 func (c Change) lacksDocument() bool { return c.Kind == Put && c.Document == nil }
 
-// lookUp removes the changes that have no document, after searching for those if the server has not.
+// lookUp searches for the documents that changes lack, if the server has not.
 func (s *Source) lookUp(ctx context.Context, changes []Change, search bool) ([]Change, error) {
 	lacking := map[string][]*Change{}
 	for i := range changes {
@@ -96,7 +96,7 @@ func (s *Source) lookUp(ctx context.Context, changes []Change, search bool) ([]C
 			return nil, err
 		}
 	}
-	return slices.DeleteFunc(changes, Change.lacksDocument), nil
+	return changes, nil
 }
 
 // fill gives changes of one collection their documents, as they are at the last change's time or later.

@@ -16,6 +16,9 @@ const bindJoins = "bind-joins"
 // up costs several that are streamed.
 const minBindGain = 6
 
+// minCachedBindGain is the same for a scan of columns in memory, which is far cheaper.
+const minCachedBindGain = 40
+
 // bind returns the two sides, tied together if that pays.
 func (j *joinOrderer) bind(small, large plan.Node) (publisher, subscriber plan.Node) {
 	if !j.enabled(bindJoins) {
@@ -73,7 +76,7 @@ func (j *joinOrderer) subscribe(node plan.Node, subscription *plan.Subscription,
 // index the server still reads every document, so that pays only once, and if no other scan could share the cursor.
 func (j *joinOrderer) worthSending(scan *plan.Scan, v plan.Var, indexedOnly bool) int {
 	origin := j.describe(scan.Records)
-	if !origin.Remote {
+	if !origin.Remote && !origin.Cached {
 		return 0
 	}
 	invertible, indexed := false, false
@@ -88,6 +91,10 @@ func (j *joinOrderer) worthSending(scan *plan.Scan, v plan.Var, indexedOnly bool
 		read = j.size(scan).rows
 	}
 	switch {
+	case origin.Cached && indexed:
+		return min(int(read/minCachedBindGain), plan.MaxBindValues)
+	case origin.Cached:
+		return 0
 	case indexed:
 		return min(int(read/minBindGain), plan.MaxBindValues)
 	case invertible && !indexedOnly && j.readers[scan.Records.Documents] == 1:

@@ -28,6 +28,10 @@ func (o *optimizer) describe(records *plan.Records) *origin {
 	return known
 }
 
+func (o *optimizer) isCached(records *plan.Records) bool {
+	return len(records.Strict) == 0 && o.describe(records).Cached
+}
+
 // keys returns the keys that hold among the records of a source.
 func (o *optimizer) keys(records *plan.Records, source *plan.Source) []*plan.Key {
 	if records.Iterator != nil {

@@ -76,7 +76,7 @@ func (o *optimizer) identify(records *plan.Records, a, b *plan.Match, vars []pla
 		formA, formB := a.Form(v), b.Form(v)
 		switch {
 		case formA == nil || formB == nil:
-		case !formA.Overlaps(formB):
+		case !formA.Overlaps(formB), o.oneUniqueForm(records, formA, formB):
 			return true
 		case formA.Injective() && formB.Injective() && formA.SameTemplate(formB):
 			for i, hole := range formA.Holes {
@@ -87,6 +87,9 @@ func (o *optimizer) identify(records *plan.Records, a, b *plan.Match, vars []pla
 		}
 	}
 	if len(a.Needs) > 0 && len(b.Needs) > 0 {
+		if o.needOneUniqueTerm(records, a, b) {
+			return true
+		}
 		fixedInB := fixedFields(b)
 		for field, text := range fixedFields(a) {
 			if other, fixed := fixedInB[field]; fixed && other == text {
@@ -100,6 +103,20 @@ func (o *optimizer) identify(records *plan.Records, a, b *plan.Match, vars []pla
 	keysOfB := o.keys(records, b.Source)
 	return slices.ContainsFunc(o.keys(records, a.Source), func(key *plan.Key) bool {
 		return slices.Contains(keysOfB, key) && !slices.ContainsFunc(key.Fields, func(field string) bool { return !slices.Contains(equal, field) })
+	})
+}
+
+// oneUniqueForm reports whether both forms are one that the source has found to tell its documents apart. It has
+// not seen those that a strict scan reads.
+func (o *optimizer) oneUniqueForm(records *plan.Records, a, b *plan.Form) bool {
+	return a.Name == b.Name && records.Iterator == nil && len(records.Strict) == 0 && slices.Contains(o.describe(records).UniqueForms, a.Name)
+}
+
+func (o *optimizer) needOneUniqueTerm(records *plan.Records, a, b *plan.Match) bool {
+	return slices.ContainsFunc(a.Needs, func(left plan.Need) bool {
+		return !left.Term.IsZero() && slices.ContainsFunc(b.Needs, func(right plan.Need) bool {
+			return left.Term == right.Term && o.oneUniqueForm(records, left.Form, right.Form)
+		})
 	})
 }
 

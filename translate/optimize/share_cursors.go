@@ -3,11 +3,12 @@ package optimize
 import "github.com/quadrille-rdf/quadrille/translate/plan"
 
 // shareCursors has all the scans of a collection read it together, if one of them must read all of it anyway.
-// A scan that waits for a bind join's values keeps its own cursor.
+// A scan that waits for a bind join's values keeps its own cursor, and so does one of cached columns: reading
+// those again costs less than holding a join's rows back.
 func (o *optimizer) shareCursors(root plan.Node) plan.Node {
 	scans, readWhole := map[string]int{}, map[string]bool{}
 	plan.Walk(root, func(node plan.Node) {
-		if scan, ok := node.(*plan.Scan); ok && scan.Bind == nil {
+		if scan, ok := node.(*plan.Scan); ok && scan.Bind == nil && !o.isCached(scan.Records) {
 			documents := scan.Records.Documents
 			scans[documents]++
 			readWhole[documents] = readWhole[documents] || !o.selective(scan)

@@ -15,7 +15,12 @@ type Description struct {
 	Remote bool
 	// Countable is true if the source can count the matches of an exact filter without handing them out.
 	Countable bool
-	Keys      []Key
+	// Cached is true if the documents are in memory, where a scan costs little and an index serves only equality.
+	Cached bool
+	Keys   []Key
+	// UniqueForms has the names of forms that give no term for two documents. That is more than a key says where
+	// a template is ambiguous, as "{a}-{b}" is.
+	UniqueForms []string
 	// Indexed lists the dotted paths that lead an index which serves equality.
 	Indexed []string
 	// Table is a *sqlgen.Table if the origin is in an SQL database, which can then be sent whole subtrees.

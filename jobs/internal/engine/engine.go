@@ -16,6 +16,8 @@ import (
 	"time"
 
 	"github.com/quadrille-rdf/quadrille/pipeline"
+	"github.com/quadrille-rdf/quadrille/pipeline/spill"
+	"github.com/quadrille-rdf/quadrille/store/cache"
 	"github.com/quadrille-rdf/quadrille/store/files"
 	"github.com/quadrille-rdf/quadrille/store/remote"
 	"github.com/quadrille-rdf/quadrille/translate/mapping"
@@ -48,6 +50,10 @@ type Config struct {
 	Strict          bool
 	AllowedServices []string
 	DisabledRules   []string
+	Cache           bool
+	MaxStaleness    time.Duration
+	// Budget, if not nil, is that of all jobs together, against which the cache counts too.
+	Budget *spill.Budget
 	// Warn and Progress may be nil. They are never called at once.
 	Warn     func(message string)
 	Progress func(Counts)
@@ -56,6 +62,9 @@ type Config struct {
 func (c *Config) check() error {
 	if c.Threads < 0 || c.Memory < 0 || c.BatchSize < 0 {
 		return errors.New("the threads, the memory and the batch size cannot be negative")
+	}
+	if c.MaxStaleness != 0 && !c.Cache {
+		return errors.New("a maximum staleness needs the cache; add --cache")
 	}
 	for _, rule := range c.DisabledRules {
 		if !slices.Contains(planner.Rules(), rule) {
@@ -79,6 +88,8 @@ type Engine struct {
 	services *remote.Client
 	// digest is the SHA-256 of the mapping's files and then the ontology's.
 	digest hash.Hash
+	// cache is nil unless the configuration asks for one.
+	cache *cache.Cache
 
 	reporting sync.Mutex
 	// Whatever uses the source holds a read lock on running, and is cancelled with lifetime.
@@ -111,6 +122,9 @@ func Open(ctx context.Context, config Config) (*Engine, error) {
 	}
 	e.Source, e.planner = source, planner.New(e.Mapping).Entailing(axioms)
 	e.lifetime, e.cancel = context.WithCancel(context.Background())
+	if err := e.openCache(ctx); err != nil {
+		return nil, errors.Join(causeOf(ctx, err), e.Close())
+	}
 	return e, nil
 }
 
@@ -204,6 +218,9 @@ func (e *Engine) Close() (err error) {
 		e.running.Lock()
 		defer e.running.Unlock()
 		e.services.Close()
+		if e.cache != nil {
+			e.cache.Close()
+		}
 		ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
 		defer cancel()
 		err = e.Source.Close(ctx)

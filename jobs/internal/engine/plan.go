@@ -30,6 +30,8 @@ type Job struct {
 	engine *Engine
 	// scope is nil for a job that reads all of the source as it is, and ends if a cursor dies.
 	scope *scope
+	// pinned, if not nil, is the version of the cache that the plan was made for, and reads.
+	pinned pipeline.Source
 	// name is the stem of the job's file in a folder.
 	name   string
 	isDump bool
@@ -92,6 +94,9 @@ func (e *Engine) parse(text, file, base string) (_ *sparql.Query, err error) {
 
 func (j *Job) plan(ctx context.Context, build func(*catalog, planner.Options) (*plan.Plan, error)) error {
 	return j.engine.use(ctx, func(ctx context.Context) (err error) {
+		if j.scope == nil && j.engine.cache != nil {
+			j.pinned = j.engine.cache.Pin(ctx)
+		}
 		known := &catalog{
 			ctx: ctx, source: j.source(),
 			descriptions: map[mapping.Origin]plan.Description{}, estimates: map[estimateKey]int64{},

@@ -4,6 +4,7 @@ package engine
 // on is in the file. Without one, it rests on the mapping and on ranges that the source derives from its content alone.
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -106,7 +107,7 @@ func (e *Engine) PlanQueryPart(ctx context.Context, part Part, text, file, base 
 
 func (j *Job) source() pipeline.Source {
 	if j.scope == nil {
-		return j.engine.Source
+		return cmp.Or(j.pinned, j.engine.Source)
 	}
 	return j.scope.source
 }
