@@ -19,6 +19,8 @@ import (
 type FeedOptions struct {
 	// State is a folder of the feed's own, which is created if need be. Only one feed at a time can use it.
 	State string
+	// CacheBytes is the memory in which parts of the state are kept, if it is more than the default of 64 MiB.
+	CacheBytes int64
 	// Outputs are files that end in ".rdfp" (RDF Patch), folders that end in a separator (Parquet),
 	// nats://HOST/SUBJECT addresses, and http:// or https:// URLs of SPARQL Update endpoints.
 	Outputs []string
@@ -91,7 +93,7 @@ func (o *FeedOptions) forEngine() (config feed.Config, err error) {
 	if err := o.check(); err != nil {
 		return config, err
 	}
-	config = feed.Config{State: o.State, Once: o.Once, Metrics: o.Metrics, Notice: o.OnNotice}
+	config = feed.Config{State: o.State, CacheBytes: o.CacheBytes, Once: o.Once, Metrics: o.Metrics, Notice: o.OnNotice}
 	if o.Writer != nil {
 		config.Outputs = []delta.Output{delta.ToWriter("-", o.Writer)}
 	}

@@ -48,7 +48,7 @@ func (a *app) feed(signalled context.Context, options jobs.FeedOptions) error {
 		options.Writer = os.Stdout
 		options.Outputs = slices.DeleteFunc(options.Outputs, func(output string) bool { return output == "-" })
 	}
-	options.OnNotice = a.console.print
+	options.CacheBytes, options.OnNotice = a.config.Memory/2, a.console.print
 	stopped := func(err error) bool { return signalled.Err() != nil && errors.Is(err, context.Cause(signalled)) }
 	err := a.withGraph(signalled, func(ctx context.Context, graph *jobs.Graph) error {
 		summary, err := graph.Feed(ctx, options)

@@ -31,10 +31,11 @@ var ErrNoStream = errors.New("it has no change stream; use --once or --schedule 
 type Config struct {
 	Plan   *plan.Plan
 	Source pipeline.Source
-	// Env gives the batch size and takes the data errors. Half of its Memory goes to the state's cache.
-	Env     op.Env
-	State   string
-	Outputs []delta.Output
+	// Env gives the batch size and takes the data errors.
+	Env        op.Env
+	State      string
+	CacheBytes int64
+	Outputs    []delta.Output
 	// Once ends the feed when it has caught up with the present.
 	Once bool
 	// Schedule, if not nil, says when to scan the inputs that have no change stream.
@@ -61,7 +62,7 @@ type feed struct {
 func Run(ctx context.Context, config Config) (Summary, error) {
 	f := &feed{Config: config, monitor: newMonitor()}
 	var err error
-	if f.state, err = state.Open(config.State, config.Env.Memory/2); err != nil {
+	if f.state, err = state.Open(config.State, config.CacheBytes); err != nil {
 		return Summary{}, err
 	}
 	err = f.run(ctx)
