@@ -133,7 +133,8 @@ func (s *server) start(listener net.Listener) (failed <-chan error, stop func())
 		if errors.Is(web.Shutdown(patience), context.DeadlineExceeded) {
 			_ = web.Close()
 		}
-		<-ended
+		for range ended {
+		}
 	}
 }
 

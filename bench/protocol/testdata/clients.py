@@ -8,7 +8,19 @@ import pyarrow.ipc
 import pyarrow.parquet
 from rdflib import RDF, Graph, Literal, Namespace
 from rdflib.plugins.stores.sparqlstore import SPARQLStore
-from SPARQLWrapper import CSV, GET, JSON, JSONLD, POST, POSTDIRECTLY, TSV, TURTLE, URLENCODED, XML, SPARQLWrapper
+from SPARQLWrapper import (
+    CSV,
+    GET,
+    JSON,
+    JSONLD,
+    POST,
+    POSTDIRECTLY,
+    TSV,
+    TURTLE,
+    URLENCODED,
+    XML,
+    SPARQLWrapper,
+)
 from SPARQLWrapper.SPARQLExceptions import QueryBadFormed
 
 SKY = Namespace("http://example.org/sky/")
@@ -47,7 +59,8 @@ def check_store(url: str, method: Any, result_format: str) -> None:
     assert set(graph.subjects(RDF.type, SKY.Planet)) == {SKY.mars, SKY.jupiter, SKY.saturn, SKY.neptune}
     assert MARS in graph and (SKY.mars, SKY.radiusKm, Literal(1)) not in graph
     assert len(graph) == len(list(graph)) > 40
-    assert [row[0] for row in graph.query("SELECT ?r { ?p <%s> ?r }" % SKY.radiusKm, initBindings={"p": SKY.mars})] == [Literal(3390)]
+    rows = graph.query(f"SELECT ?r {{ ?p <{SKY.radiusKm}> ?r }}", initBindings={"p": SKY.mars})
+    assert [row[0] for row in rows] == [Literal(3390)]
     assert MARS in graph.query(CONSTRUCT).graph
 
 
