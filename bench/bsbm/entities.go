@@ -30,7 +30,8 @@ func literal(name string, t dataset.Type, property string) column {
 }
 
 func resource(name string, t dataset.Type, property, iri string) column {
-	return column{Column: dataset.Column{Name: name, Type: t}, property: property, iri: iri}
+	// A whole IRI may be any resource's, so a search for what points to one looks here.
+	return column{Column: dataset.Column{Name: name, Type: t, Indexed: iri == "%s"}, property: property, iri: iri}
 }
 
 func link(name, property string, target *entity) column {

@@ -129,7 +129,10 @@ ORDER BY o.price LIMIT 10`},
 		`SELECT v.* FROM offer o, LATERAL (VALUES ('type', 'Offer'), ('product', o.product::text), ('vendor', o.vendor::text),
   ('price', o.price::text), ('validFrom', o.validfrom::text), ('validTo', o.validto::text), ('deliveryDays', o.deliverydays::text),
   ('offerWebpage', o.offerwebpage), ('publisher', o.publisher::text), ('date', o.publishdate::text)) v
-WHERE o.nr = %offer%`},
+WHERE o.nr = %offer%
+UNION ALL SELECT 'homepage', nr::text FROM producer WHERE homepage = %offerIRI%
+UNION ALL SELECT 'homepage', nr::text FROM vendor WHERE homepage = %offerIRI%
+UNION ALL SELECT 'offerWebpage', nr::text FROM offer WHERE offerwebpage = %offerIRI%`},
 
 	{`CONSTRUCT {
   %offer% <http://example.org/export#product> ?product ; <http://example.org/export#productLabel> ?label ;

@@ -110,3 +110,6 @@ func (d *Data) nested(nr int32) bson.D {
 		bson.E{Key: "types", Value: types}, bson.E{Key: "features", Value: features},
 		bson.E{Key: "offers", Value: offers}, bson.E{Key: "reviews", Value: reviews})
 }
+
+// Products returns their number.
+func (d *Data) Products() int { return int(d.products) }

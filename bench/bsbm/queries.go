@@ -2,6 +2,7 @@ package bsbm
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 )
@@ -54,11 +55,13 @@ func (d *Data) parameters(round int) []parameter {
 	types, features := d.classify(nr)
 	random.Shuffle(len(features), func(i, j int) { features[i], features[j] = features[j], features[i] })
 	word := strings.Fields(d.product(nr)[product.index("label")].(string))[0]
-	return []parameter{
+	parameters := []parameter{
 		instance("product", product, nr), instance("type", productType, types[random.IntN(len(types)-1)]),
 		instance("feature1", feature, features[0]), instance("feature2", feature, features[1]), instance("feature3", feature, features[2]),
 		instance("offer", offer, random.Int32N(d.offers())+1), instance("review", review, random.Int32N(d.reviews())+1),
 		number("x", random.Int32N(500)+1), number("y", random.Int32N(500)+1),
 		{"word", `"` + word + `"`, word}, {"today", `"` + today.Format(time.RFC3339) + `"^^xsd:dateTime`, today},
 	}
+	chosen := parameters[slices.IndexFunc(parameters, func(p parameter) bool { return p.name == "offer" })]
+	return append(parameters, parameter{name: "offerIRI", value: strings.Trim(chosen.term, "<>")})
 }

@@ -81,7 +81,7 @@ func Open(ctx context.Context, address string) (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Source{LargeRows: 100_000, Lifetime: 5 * time.Second, db: db, catalog: catalog{turn: make(chan struct{}, 1)}}, nil
+	return &Source{LargeRows: 100_000, Lifetime: 10 * time.Second, db: db, catalog: catalog{turn: make(chan struct{}, 1)}}, nil
 }
 
 // parseURL never quotes the address, in which a password may have ended up anywhere.

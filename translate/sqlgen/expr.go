@@ -106,8 +106,11 @@ func and(conditions ...expr) expr {
 // write leaves out the parts that are repeated, or implied by an equality.
 func (c *conjunction) write(w *writer) {
 	var written []string
-	for _, part := range c.parts {
+	for i, part := range c.parts {
 		if test, ok := part.(*notNull); ok && slices.ContainsFunc(c.parts, test.followsFrom) || w.Len() >= maxText {
+			continue
+		}
+		if test, ok := part.(*equality); ok && slices.ContainsFunc(c.parts[:i], test.mirrors) {
 			continue
 		}
 		own := writer{visit: w.visit}
@@ -214,6 +217,11 @@ type equality struct {
 }
 
 func (e *equality) write(w *writer) { e.sql.write(w) }
+
+func (e *equality) mirrors(condition expr) bool {
+	other, ok := condition.(*equality)
+	return ok && e.a.same(other.b) && e.b.same(other.a)
+}
 
 // source is a table in a FROM.
 type source struct {

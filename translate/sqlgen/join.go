@@ -207,10 +207,12 @@ func (r *relation) ifFound(v binding, found expr) binding {
 	var result binding
 	sources := r.sources()
 	for _, c := range v.choices {
-		c.optional = len(c.values) > 0
-		if !slices.ContainsFunc(c.values, func(v value) bool { return v.isFrom(sources) }) {
-			own := c.taken()
-			c.guard = and(c.guard, and(plan.Keep(conjuncts(found), func(part expr) bool { return !implied(part, own) })...))
+		if slices.ContainsFunc(c.values, func(v value) bool { return v.isFrom(sources) }) {
+			c.optional = true
+		} else {
+			present := choice{term: c.term, guard: always, optional: true}.taken()
+			rest := plan.Keep(conjuncts(found), func(part expr) bool { return !implied(part, present) })
+			c.guard, c.optional = and(c.guard, and(rest...)), c.optional || len(rest) < len(conjuncts(found))
 		}
 		result.choices = append(result.choices, c)
 	}

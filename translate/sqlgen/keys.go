@@ -64,6 +64,11 @@ func (s *source) hasKey(known func(name string) bool) bool {
 	})
 }
 
+// hasLossyKey reports whether equal texts may not mean equal keys.
+func (s *source) hasLossyKey() bool {
+	return s.find(func(c *Column) bool { return c.isLossy() && slices.Contains(slices.Concat(s.Keys...), c.Stored) }) != nil
+}
+
 // mergeSources makes each of sources that is the same row as one of kept, or as an earlier one, an alias of it.
 // It returns the others.
 func mergeSources(kept, sources []*source, condition expr) []*source {
@@ -76,7 +81,9 @@ func mergeSources(kept, sources []*source, condition expr) []*source {
 			if e == nil {
 				e = equalitiesOf(condition)
 			}
-			if s.hasKey(func(name string) bool { return e.equal(place{s, name}, place{other, name}) }) {
+			// Two views may fix a column to different values, so only a whole key will do.
+			differs := func(name string) bool { return !e.equal(place{s, name}, place{other, name}) }
+			if slices.ContainsFunc(s.Keys, func(key []string) bool { return !slices.ContainsFunc(key, differs) }) && !s.hasLossyKey() {
 				s.merged = other
 				return mergeSources(kept, slices.Delete(slices.Clone(sources), i, i+1), condition)
 			}

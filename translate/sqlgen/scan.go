@@ -79,12 +79,16 @@ func (b *builder) within(row *source, node plan.Node, exact bool) *relation {
 	if exact {
 		return b.exactlyWithin(row, node)
 	}
-	// The engine tells OPTIONAL and UNION apart within a row faster than the database could repeat the row.
+	if isPlain(node) {
+		if r := b.exactlyWithin(row, node); r != nil {
+			return r
+		}
+	}
 	var r *relation
 	if union, ok := node.(*plan.Union); ok {
 		r = b.eitherWithin(row, union)
 	} else if r = b.within(row, plan.Inputs(node)[0], false); r != nil {
-		r.hideAllBut(node)
+		r.hideUncertain(node)
 	}
 	if r != nil {
 		r.residue = func(o *output) plan.Node { return o.rewrite(node, row) }
@@ -92,8 +96,23 @@ func (b *builder) within(row *source, node plan.Node, exact bool) *relation {
 	return r
 }
 
-// hideAllBut hides the node's variables that the relation does not always bind.
-func (r *relation) hideAllBut(node plan.Node) {
+// isPlain reports whether a body is cheap to compute exactly. The engine is faster than the database at repeating a row
+// for a union, and at validating an IRI.
+func isPlain(body plan.Node) bool {
+	plain := true
+	plan.Walk(body, func(node plan.Node) {
+		switch n := node.(type) {
+		case *plan.Union:
+			plain = false
+		case *plan.Match:
+			plain = plain && !slices.ContainsFunc(n.Bindings, func(b plan.Binding) bool { return b.Form.Validate })
+		}
+	})
+	return plain
+}
+
+// hideUncertain hides the node's variables that the relation does not always bind.
+func (r *relation) hideUncertain(node plan.Node) {
 	for _, name := range plan.NewAnalysis().Of(node).Vars {
 		if !r.vars[name].certain {
 			r.vars[name] = binding{hidden: true}
@@ -121,7 +140,7 @@ func (b *builder) eitherWithin(row *source, union *plan.Union) *relation {
 		}
 	}
 	either.where = shared(conditions)
-	either.hideAllBut(union)
+	either.hideUncertain(union)
 	return either
 }
 

@@ -85,6 +85,9 @@ type Column struct {
 	Indexed bool
 }
 
+// isLossy reports whether different values may have one text.
+func (c *Column) isLossy() bool { return c.Opaque || c.Kind == Boolean && c.Read != "" }
+
 // ForeignKey says that Columns, unless one is NULL, are the key Targets of exactly one row of the table Parent.
 type ForeignKey struct {
 	Columns, Targets []string
@@ -107,6 +110,8 @@ type Table struct {
 
 	// where is the condition of a view that only picks rows and columns from the table.
 	where []fragment
+	// fixed has the stored names of the columns that it sets equal to a literal.
+	fixed []string
 	// parameters are those of a planner's statement.
 	parameters []parameter
 	// planned is true for a statement of the planner, and sliced if it has a LIMIT.
@@ -136,14 +141,17 @@ func (t *Table) find(test func(*Column) bool) *Column {
 	return nil
 }
 
-// KeyColumns returns the columns of each key that the table shows in full.
+// KeyColumns returns the columns of each key that the table shows, less those that are the same in all its rows.
 func (t *Table) KeyColumns() (keys [][]*Column) {
 	for _, key := range t.Keys {
+		if free := plan.Keep(key, func(name string) bool { return !slices.Contains(t.fixed, name) }); free != nil {
+			key = free
+		}
 		columns := make([]*Column, len(key))
 		for i, name := range key {
 			columns[i] = t.stored(name)
 		}
-		if !slices.ContainsFunc(columns, func(c *Column) bool { return c == nil || c.Opaque || c.Kind == Boolean && c.Read != "" }) {
+		if !slices.ContainsFunc(columns, func(c *Column) bool { return c == nil || c.isLossy() }) {
 			keys = append(keys, columns)
 		}
 	}

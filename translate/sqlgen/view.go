@@ -88,6 +88,7 @@ func (v *View) Over(base *Table, names []string) *Table {
 	if len(view.Columns) != len(names) || !view.readCondition(base, v.where) {
 		return nil
 	}
+	view.fixed = base.fixedBy(v.where)
 	for i, name := range names {
 		view.Columns[i] = plan.Copy(view.Columns[i])
 		view.Columns[i].Name = name
@@ -127,4 +128,20 @@ func (t *Table) readCondition(base *Table, tokens []string) bool {
 		}
 	}
 	return true
+}
+
+// fixedBy returns the columns that a condition sets to a literal of their own kind, if it is only such equalities.
+func (t *Table) fixedBy(tokens []string) (fixed []string) {
+	for test := range slices.Chunk(tokens, 4) {
+		column := t.columnOf(test[0])
+		if column == nil || len(test) < 3 || test[1] != "=" || len(test) > 3 && !strings.EqualFold(test[3], "AND") {
+			return nil
+		}
+		// Only in MySQL is a unique index sure to compare as its column does.
+		isText := column.Kind == Text && test[2][0] == '\'' && (column.Collation == "" || t.Dialect == MySQL)
+		if isText || column.Kind == Integer && strings.Trim(test[2], "0123456789") == "" {
+			fixed = append(fixed, column.Stored)
+		}
+	}
+	return fixed
 }
