@@ -145,8 +145,20 @@ func (a *Analysis) deriveAdded(node Node, input, facts *Facts) {
 		case Var:
 			facts.add(n.Var, input.Always(e), input.Forms[e]...)
 		default:
-			facts.add(n.Var, false, Any)
+			facts.add(n.Var, neverFails(e, input), Any)
 		}
+	}
+}
+
+// neverFails knows of constants, bound variables, and COALESCE of one of those.
+func neverFails(e sparql.Expr, input *Facts) bool {
+	switch e := e.(type) {
+	case Var:
+		return input.Always(e)
+	case *sparql.Call:
+		return e.Name == "COALESCE" && slices.ContainsFunc(e.Args, func(arg sparql.Expr) bool { return neverFails(arg, input) })
+	default:
+		return true
 	}
 }
 
