@@ -4,10 +4,14 @@ EXAMPLE := docs/examples/planets
 PYTHON_FILES = $(shell find . -name '*.py' -not -path './.*')
 TYPED_PYTHON_FILES = $(shell find . -name '*.py' -not -path './.*' -not -path '*/testdata/*' -not -name 'test_*')
 
-.PHONY: build demo tools test test-spark lint bench
+.PHONY: build dist demo tools test test-spark lint bench
 
 build:
 	go build -o bin/quadrille ./cmd/quadrille
+
+# Some of the targets only: make dist TARGETS='linux/amd64 wheel'
+dist:
+	@bench/tools/dist.sh dist $(TARGETS)
 
 demo: build
 	bin/quadrille dump -m $(EXAMPLE)/mapping.ttl -s $(EXAMPLE) -f ttl

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Builds mongodump and mongoexport into the folder DEST. They are built in a module of their own,
+# Builds mongodump, mongoexport and mongoimport into the folder DEST. They are built in a module of their own,
 # so that their dependencies stay out of ours.
 set -eu
 
@@ -12,7 +12,7 @@ if [ $# -ne 1 ]; then
 fi
 mkdir -p "$1"
 dest=$(cd "$1" && pwd)
-if [ -x "$dest/mongodump" ] && [ -x "$dest/mongoexport" ]; then
+if [ -x "$dest/mongodump" ] && [ -x "$dest/mongoexport" ] && [ -x "$dest/mongoimport" ]; then
 	exit 0
 fi
 
@@ -22,6 +22,6 @@ cd "$scratch"
 export CGO_ENABLED=0 GOWORK=off GOFLAGS=-mod=mod
 go mod init mongotools
 go get "$module@$version"
-for tool in mongodump mongoexport; do
+for tool in mongodump mongoexport mongoimport; do
 	go build -o "$dest/$tool" "$module/$tool/main"
 done

@@ -69,7 +69,7 @@ obtain() {
 			provide bin/mongod mongod "$(cat bench/requirements-mongod.txt)" install_mongod
 		;;
 	mongo-tools)
-		for program in mongodump mongoexport; do
+		for program in mongodump mongoexport mongoimport; do
 			provide "bin/$program" "$program" "$(cat bench/tools/mongo-tools.sh)" bench/tools/mongo-tools.sh || return
 		done
 		;;
