@@ -53,7 +53,7 @@ func (l *lab) contest(ctx context.Context, mapping, source string, queries []con
 		result.works = append(result.works, theirs, own)
 		result.title += fmt.Sprintf("; %s loaded in %s", r.Name, duration(r.Loading.Wall.Seconds()))
 		if r.failures != nil {
-			result.title += ", and fails or answers wrongly on " + strings.Join(r.failures, ", ")
+			result.title += ", and gives up or differs on " + strings.Join(r.failures, ", ")
 		}
 	}
 	return result, nil
@@ -83,7 +83,8 @@ func (l *lab) loadRivals(ctx context.Context, mapping, source string) (rivals []
 	return rivals, nil
 }
 
-// contestQuery takes the first rival's answer for the truth. Another that differs from it is left out.
+// contestQuery takes the first rival's answer for the truth. A rival that gives up, or a later one that differs, is left
+// out of that query, and a query that none confirms is not timed.
 func (l *lab) contestQuery(ctx context.Context, server *endpoint, rivals []*rival, query contested) (works []*Work, _ error) {
 	var answer tableDigest
 	err := server.stream(ctx, query.text, "text/csv", func(body io.Reader) (err error) {
@@ -101,12 +102,15 @@ func (l *lab) contestQuery(ctx context.Context, server *endpoint, rivals []*riva
 			if works = append(works, work); !query.isLookup {
 				r.theirs, r.own = append(r.theirs, theirTime), append(r.own, ownTime)
 			}
-		case i == 0 || !errors.Is(err, peers.ErrRefused) && !errors.Is(err, errOtherAnswer):
+		case !errors.Is(err, peers.ErrRefused) && (i == 0 || !errors.Is(err, errOtherAnswer)):
 			return nil, err
 		default:
 			l.say("%s: %v", query.name, err)
 			r.failures = append(r.failures, query.name)
 		}
+	}
+	if works == nil {
+		return nil, nil
 	}
 	own.Baseline = works[0]
 	return append(works, own), nil

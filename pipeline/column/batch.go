@@ -24,7 +24,21 @@ func (b *Batch) Slice(start, end int) *Batch {
 	if start == 0 && end == b.Rows {
 		return b
 	}
-	return b.Take(Sequence(start, end))
+	sliced := &Batch{Rows: end - start, Columns: make([]*Terms, len(b.Columns))}
+	var rows []int32
+	for i, terms := range b.Columns {
+		if terms.selection != nil {
+			part := *terms
+			part.rows, part.selection = end-start, terms.selection[start:end:end]
+			sliced.Columns[i] = &part
+			continue
+		}
+		if rows == nil {
+			rows = Sequence(start, end)
+		}
+		sliced.Columns[i] = terms.take(rows, false)
+	}
+	return sliced
 }
 
 // Sequence returns the selection vector of the rows from start up to end.

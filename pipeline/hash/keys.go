@@ -64,16 +64,29 @@ func (s *spellings) rivalsOf(shapes *column.Shapes, id column.ShapeID) []column.
 
 // Keys is the keys of one batch.
 type Keys struct {
-	Hashes  []uint64
-	data    []byte
-	ends    []int
+	Hashes []uint64
+	data   []byte
+	ends   []int
+	// firsts is empty, or has for each row the first one that is known to have the same key, which alone is in data.
+	firsts  []int32
 	spelled []byte
 }
 
 var keysPool = sync.Pool{New: func() any { return new(Keys) }}
 
+// First returns a row that has the same key, and is no later. What a table says of that one holds for this one.
+func (k *Keys) First(row int) int {
+	if len(k.firsts) == 0 {
+		return row
+	}
+	return int(k.firsts[row])
+}
+
 // Key returns a row's key.
-func (k *Keys) Key(row int) []byte { return k.data[k.ends[row]:k.ends[row+1]] }
+func (k *Keys) Key(row int) []byte {
+	row = k.First(row)
+	return k.data[k.ends[row]:k.ends[row+1]]
+}
 
 // Release lets the memory serve another batch.
 func (k *Keys) Release() { keysPool.Put(k) }
@@ -81,34 +94,63 @@ func (k *Keys) Release() { keysPool.Put(k) }
 // Encode returns the keys of a batch that has just the key columns.
 func (e *Encoder) Encode(batch *column.Batch) *Keys { return e.EncodeWithin(nil, batch) }
 
+// shortcut is what is known of all the terms in a column.
+type shortcut struct {
+	// constant is their one key.
+	constant []byte
+	// unrivalled is true if they have one shape, under which they stay.
+	unrivalled bool
+}
+
 // EncodeWithin is Encode for rows that each belong to a group. Rows of different groups get different keys.
 func (e *Encoder) EncodeWithin(groups []int32, batch *column.Batch) *Keys {
 	k := keysPool.Get().(*Keys)
-	k.data, k.ends, k.Hashes = k.data[:0], append(k.ends[:0], 0), slices.Grow(k.Hashes[:0], batch.Rows)[:batch.Rows]
-	constants := make([][]byte, len(batch.Columns))
-	for i, terms := range batch.Columns {
-		if terms.IsConstant() && batch.Rows > 0 {
-			constants[i] = e.appendTerm(nil, k, i, terms, 0)
-		}
+	k.ends, k.Hashes = append(k.ends[:0], 0), slices.Grow(k.Hashes[:0], batch.Rows)[:batch.Rows]
+	if k.firsts = k.firsts[:0]; groups == nil {
+		k.firsts = batch.Repeats(k.firsts)
 	}
+	data, shortcuts := k.data[:0], e.shortcuts(k, batch)
 	for row := range batch.Rows {
 		if groups != nil {
-			k.data = binary.LittleEndian.AppendUint32(k.data, uint32(groups[row]))
+			data = binary.LittleEndian.AppendUint32(data, uint32(groups[row]))
 		}
-		for i, terms := range batch.Columns {
-			if constants[i] != nil {
-				k.data = append(k.data, constants[i]...)
-			} else {
-				k.data = e.appendTerm(k.data, k, i, terms, row)
+		for i := 0; i < len(shortcuts) && k.First(row) == row; i++ {
+			switch terms := batch.Columns[i]; {
+			case shortcuts[i].constant != nil:
+				data = append(data, shortcuts[i].constant...)
+			case shortcuts[i].unrivalled:
+				id, payload := terms.At(row)
+				data = column.AppendCell(data, id, payload)
+			default:
+				data = e.appendTerm(data, k, i, terms, row)
 			}
 		}
-		k.ends = append(k.ends, len(k.data))
+		k.ends = append(k.ends, len(data))
 	}
+	k.data = data
 	// Hashing in a loop of its own lets the stores above retire before they are read back.
 	for row := range k.Hashes {
-		k.Hashes[row] = xxh3.Hash(k.Key(row))
+		if first := k.First(row); first < row {
+			k.Hashes[row] = k.Hashes[first]
+		} else {
+			k.Hashes[row] = xxh3.Hash(data[k.ends[row]:k.ends[row+1]])
+		}
 	}
 	return k
+}
+
+func (e *Encoder) shortcuts(k *Keys, batch *column.Batch) []shortcut {
+	shortcuts := make([]shortcut, len(batch.Columns))
+	for i, terms := range batch.Columns {
+		switch id, uniform := terms.Uniform(); {
+		case batch.Rows == 0:
+		case terms.IsConstant():
+			shortcuts[i].constant = e.appendTerm(nil, k, i, terms, 0)
+		case uniform:
+			shortcuts[i].unrivalled = len(e.columns[i].rivalsOf(e.shapes, id)) == 0
+		}
+	}
+	return shortcuts
 }
 
 func (e *Encoder) appendTerm(key []byte, k *Keys, index int, terms *column.Terms, row int) []byte {

@@ -6,6 +6,7 @@ package hash
 import (
 	"bytes"
 	"encoding/binary"
+	"slices"
 )
 
 // Missing is the number of a key that a table does not hold.
@@ -46,6 +47,34 @@ func (t *Table) Touch(hash uint64) uint64 {
 	return t.slots[int(hash>>32)&(len(t.slots)-1)]
 }
 
+// cachedKeys is about how many keys a core's cache holds.
+const cachedKeys = 1 << 14
+
+// Prefetch is Touch for a batch, and then for the keys that its slots lead to. The caller must use the result.
+func (t *Table) Prefetch(hashes []uint64) (sum uint64) {
+	if len(t.places) < cachedKeys {
+		return 0
+	}
+	var places [256]uint64
+	for chunk := range slices.Chunk(hashes, len(places)) {
+		for i, hash := range chunk {
+			places[i] = t.Touch(hash)
+		}
+		// A slot that holds another key, or none, leads to the first key, which is harmless.
+		for i, hash := range chunk {
+			number := uint32(places[i]) - 1
+			if places[i]>>32 != hash>>32 || places[i] == 0 {
+				number = 0
+			}
+			places[i] = t.places[number]
+		}
+		for _, place := range places[:len(chunk)] {
+			sum += uint64(t.chunks[place>>32][uint32(place)])
+		}
+	}
+	return sum
+}
+
 // Find returns the key's number, or Missing.
 func (t *Table) Find(hash uint64, key []byte) int32 {
 	if len(t.slots) == 0 {
@@ -80,6 +109,9 @@ func (t *Table) locate(hash uint64, key []byte) int {
 func (t *Table) key(number uint32) []byte {
 	place := t.places[number]
 	stored := t.chunks[place>>32][uint32(place):]
+	if length := stored[0]; length < 0x80 {
+		return stored[1 : 1+int(length)]
+	}
 	length, size := binary.Uvarint(stored)
 	return stored[size : size+int(length)]
 }

@@ -3,6 +3,7 @@ package op
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/quadrille-rdf/quadrille/pipeline/column"
 	"github.com/quadrille-rdf/quadrille/pipeline/hash"
@@ -157,24 +158,37 @@ func distinctWithinRecords(rows table, encoder *hash.Encoder) table {
 func (it *iteration) unionBody(parts []part, width int) body {
 	return func(f *frame, records span) (table, error) {
 		var tables []table
-		var all table
 		for _, p := range parts {
 			rows, err := p.evaluate(f, records)
 			if err != nil {
 				return table{}, err
 			}
 			if !rows.isEmpty() {
-				tables, all.records = append(tables, rows), append(all.records, rows.records...)
+				tables = append(tables, rows)
 			}
 		}
 		if len(tables) == 1 {
 			return tables[0], nil
 		}
-		builder := column.NewBatchBuilder(it.shapes, width).Reserve(len(all.records), 0)
-		for _, rows := range tables {
-			builder.Append(rows.Batch)
-		}
-		all.Batch = builder.Finish()
-		return all, nil
+		return concat(tables, width), nil
 	}
+}
+
+func concat(tables []table, width int) table {
+	if len(tables) == 0 {
+		return table{}
+	}
+	records, columns := make([][]int32, len(tables)), make([]*column.Terms, len(tables))
+	for i, rows := range tables {
+		records[i] = rows.records
+	}
+	all := table{Batch: new(column.Batch), records: slices.Concat(records...)}
+	for index := range width {
+		for i, rows := range tables {
+			columns[i] = rows.Columns[index]
+		}
+		all.Columns = append(all.Columns, column.Concat(columns))
+	}
+	all.Rows = len(all.records)
+	return all
 }

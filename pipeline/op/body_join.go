@@ -1,6 +1,8 @@
 package op
 
 import (
+	"sync"
+
 	"github.com/quadrille-rdf/quadrille/pipeline/column"
 	"github.com/quadrille-rdf/quadrille/translate/plan"
 )
@@ -28,6 +30,9 @@ func (it *iteration) joinBody(node plan.Node) body {
 		if right.isEmpty() {
 			return table{Batch: p.padded(left.Batch), records: left.records}, nil
 		}
+		if p.acceptsAll() && pairOneToOne(left.records, right.records) {
+			return table{Batch: left.With(right.Columns...), records: left.records}, nil
+		}
 		lefts, rights, err := pairsWithinRecords(left.records, right.records, records)
 		if err != nil {
 			return table{}, err
@@ -40,10 +45,28 @@ func (it *iteration) joinBody(node plan.Node) body {
 	}
 }
 
+// pairOneToOne reports whether both sides have one row for each of the same records, as most of a star's patterns do.
+func pairOneToOne(left, right []int32) bool {
+	if len(left) != len(right) || left[0] != right[0] {
+		return false
+	}
+	for i := 1; i < len(left); i++ {
+		if left[i] != right[i] || left[i] <= left[i-1] {
+			return false
+		}
+	}
+	return true
+}
+
+var chains = sync.Pool{New: func() any { return new([]int32) }}
+
 // pairsWithinRecords returns each left row with each right row of its record, in the order of the left rows.
 func pairsWithinRecords(left, right []int32, records span) (lefts, rights []int32, err error) {
 	// Both hold a right row plus one, so that zero ends a chain.
-	heads, next := make([]int32, records.end-records.start), make([]int32, len(right))
+	links := chains.Get().(*[]int32)
+	defer chains.Put(links)
+	*links = append((*links)[:0], make([]int32, int(records.end-records.start)+len(right))...)
+	next, heads := (*links)[:len(right)], (*links)[len(right):]
 	for row := len(right) - 1; row >= 0; row-- {
 		head := &heads[right[row]-records.start]
 		next[row], *head = *head, int32(row)+1

@@ -126,9 +126,12 @@ func (l *bodyLeaf) evaluate(f *frame, within span) (table, error) {
 func (l *bodyLeaf) columns(f *frame, factors []*extract.Vector, rows [][]int32, count int) *column.Batch {
 	batch := &column.Batch{Rows: count, Columns: make([]*column.Terms, len(l.outputs))}
 	for i, o := range l.outputs {
-		if o.factor < 0 {
+		switch {
+		case o.factor < 0:
 			batch.Columns[i] = column.Repeat(f.shapes, o.constant, count)
-		} else {
+		case rows[o.factor] == nil:
+			batch.Columns[i] = factors[o.factor].Columns[o.column]
+		default:
 			batch.Columns[i] = factors[o.factor].Columns[o.column].Take(rows[o.factor])
 		}
 	}
@@ -154,9 +157,13 @@ func (t test) passing(vector *extract.Vector, records []int32) []int32 {
 // product returns, for each combination of a record's rows in all factors, the record and each factor's row.
 func product(factors []*extract.Vector, records []int32, within span) (owners []int32, rows [][]int32, err error) {
 	owners, rows = records, make([][]int32, len(factors))
+	unchanged := !slices.ContainsFunc(factors, func(factor *extract.Vector) bool { return !factor.OneEach() })
 	for i, factor := range factors {
 		if factor.OneEach() {
-			rows[i] = slices.Clone(owners)
+			// Nil stands for all the factor's rows.
+			if len(owners) < factor.Rows || !unchanged {
+				rows[i] = slices.Clone(owners)
+			}
 			continue
 		}
 		total, oneEach := 0, true

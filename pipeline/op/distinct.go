@@ -45,7 +45,23 @@ func (j *job) newDistinct(width, level int, out consumer) *distinct {
 
 func (d *distinct) demand() demand { return d.out.demand() }
 
+// withoutRepeats drops the rows that can be seen to repeat others without a table.
+func (d *distinct) withoutRepeats(batch *column.Batch) *column.Batch {
+	firsts := (&column.Batch{Rows: batch.Rows, Columns: batch.Columns[:d.width]}).Repeats(nil)
+	if firsts == nil {
+		return batch
+	}
+	var kept []int32
+	for row, first := range firsts {
+		if int(first) == row {
+			kept = append(kept, first)
+		}
+	}
+	return batch.Keep(kept)
+}
+
 func (d *distinct) push(batch *column.Batch) error {
+	batch = d.withoutRepeats(batch)
 	keys := d.encoder.Encode(&column.Batch{Rows: batch.Rows, Columns: batch.Columns[:d.width]})
 	defer keys.Release()
 	isNew, fits := make([]bool, batch.Rows), true

@@ -20,14 +20,13 @@ func (h *hashJoin) probe(left *column.Batch, matchedBefore bool) error {
 	keyColumns := left.Pick(h.job.shapes, h.leftKeys)
 	keys := h.encoder.Encode(keyColumns)
 	defer keys.Release()
-	touch(&h.table.keys, keys.Hashes)
 	p := prober{hashJoin: h, left: left, matched: make([]bool, left.Rows)}
-	for row, hashed := range keys.Hashes {
+	for row, head := range h.table.headsOf(keys) {
 		p.matched[row] = matchedBefore
 		var err error
 		if h.loose && !keyColumns.Columns[0].Bound(row) {
 			err = p.tryAll(int32(row))
-		} else if err = p.tryChain(int32(row), h.table.head(hashed, keys.Key(row))); err == nil && h.table.keyless != 0 {
+		} else if err = p.tryChain(int32(row), head); err == nil && h.table.keyless != 0 {
 			err = p.tryChain(int32(row), h.table.keyless)
 		}
 		if err != nil {

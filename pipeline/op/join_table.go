@@ -44,20 +44,18 @@ func (t *joinTable) bytes() int64 {
 	return t.keys.Bytes() + t.builder.Bytes() + int64(4*(cap(t.heads)+cap(t.next)))
 }
 
-// head returns the start of a key's chain.
-func (t *joinTable) head(hashed uint64, key []byte) int32 {
-	if number := t.keys.Find(hashed, key); number != hash.Missing {
-		return t.heads[number]
+// headsOf returns the start of each key's chain. Loops of their own let the cache misses of each step overlap.
+func (t *joinTable) headsOf(keys *hash.Keys) []int32 {
+	links := findAll(&t.keys, keys)
+	for row, number := range links {
+		if links[row] = 0; number != hash.Missing {
+			links[row] = t.heads[number]
+		}
 	}
-	return 0
+	return links
 }
 
-// touch brings the slots of a batch into the cache.
+// touch brings the slots and keys of a batch into the cache.
 //
 //go:noinline
-func touch(table *hash.Table, hashes []uint64) (sum uint64) {
-	for _, hashed := range hashes {
-		sum += table.Touch(hashed)
-	}
-	return sum
-}
+func touch(table *hash.Table, hashes []uint64) uint64 { return table.Prefetch(hashes) }

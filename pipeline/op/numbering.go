@@ -23,6 +23,10 @@ func (n *numbering) add(keys *hash.Keys, batch *column.Batch) []int32 {
 	numbers := make([]int32, batch.Rows)
 	var fresh []int32
 	for row, hashed := range keys.Hashes {
+		if first := keys.First(row); first < row {
+			numbers[row] = numbers[first]
+			continue
+		}
 		var added bool
 		if numbers[row], added = n.table.Insert(hashed, keys.Key(row)); added {
 			fresh = append(fresh, int32(row))
@@ -35,11 +39,17 @@ func (n *numbering) add(keys *hash.Keys, batch *column.Batch) []int32 {
 }
 
 // find is add for a numbering that takes no more rows. A row that it lacks has the number hash.Missing.
-func (n *numbering) find(keys *hash.Keys) []int32 {
-	touch(&n.table, keys.Hashes)
+func (n *numbering) find(keys *hash.Keys) []int32 { return findAll(&n.table, keys) }
+
+func findAll(table *hash.Table, keys *hash.Keys) []int32 {
+	touch(table, keys.Hashes)
 	numbers := make([]int32, len(keys.Hashes))
 	for row, hashed := range keys.Hashes {
-		numbers[row] = n.table.Find(hashed, keys.Key(row))
+		if first := keys.First(row); first < row {
+			numbers[row] = numbers[first]
+		} else {
+			numbers[row] = table.Find(hashed, keys.Key(row))
+		}
 	}
 	return numbers
 }

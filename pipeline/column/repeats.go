@@ -1,0 +1,77 @@
+package column
+
+import "slices"
+
+// Repeats finds equal rows without looking at a payload, where the columns select from few: as those of a cache's
+// dictionaries, of constants, and of a join's small side do. It appends, for each row, the first that selects the same
+// payloads. It appends nothing if that would not pay.
+func (b *Batch) Repeats(firsts []int32) []int32 {
+	combinations := 1
+	for _, terms := range b.Columns {
+		if terms.IsConstant() {
+			continue
+		}
+		// NoRow is one more choice.
+		if combinations *= max(len(terms.offsets), 2); terms.selection == nil || combinations > b.Rows {
+			return firsts
+		}
+	}
+	start := len(firsts)
+	firsts = append(firsts, make([]int32, b.Rows)...)
+	codes := firsts[start:]
+	for _, terms := range b.Columns {
+		choices := int32(max(len(terms.offsets), 2))
+		for row, selected := range terms.selection {
+			if terms.offsets == nil {
+				selected = min(selected, 0)
+			}
+			codes[row] = codes[row]*choices + selected + 1
+		}
+	}
+	// These are rows plus one.
+	seen := make([]int32, combinations)
+	for row, code := range codes {
+		if seen[code] == 0 {
+			seen[code] = int32(row) + 1
+		}
+		codes[row] = seen[code] - 1
+	}
+	return firsts
+}
+
+// Concat returns the rows of several columns. It copies no payload if they are constants, or select from the same ones.
+func Concat(columns []*Terms) *Terms {
+	first, rows := columns[0], 0
+	for _, terms := range columns {
+		rows += terms.rows
+	}
+	switch {
+	case !slices.ContainsFunc(columns, func(t *Terms) bool { return !t.IsConstant() }):
+		builder, selection := NewBuilder(first.table, len(columns), 0), make([]int32, 0, rows)
+		for i, terms := range columns {
+			builder.Append(terms.uniform, nil)
+			for range terms.rows {
+				selection = append(selection, int32(i))
+			}
+		}
+		return builder.Finish().take(selection, false)
+	case !slices.ContainsFunc(columns, func(t *Terms) bool { return !t.selectsLike(first) }):
+		all := *first
+		all.rows, all.selection = rows, make([]int32, 0, rows)
+		for _, terms := range columns {
+			all.selection, all.gaps = append(all.selection, terms.selection...), all.gaps || terms.gaps
+		}
+		return &all
+	}
+	builder := NewBuilder(first.table, rows, 8*rows)
+	for _, terms := range columns {
+		builder.AppendColumn(terms)
+	}
+	return builder.Finish()
+}
+
+// selectsLike reports whether t selects from the same terms as other.
+func (t *Terms) selectsLike(other *Terms) bool {
+	return t.selection != nil && t.payloads != nil && t.payloads == other.payloads &&
+		t.uniform == other.uniform && t.shapes == nil && other.shapes == nil
+}
