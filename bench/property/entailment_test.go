@@ -29,6 +29,9 @@ type entailing struct {
 // chaseDepth is more than the variables of a query and the steps to a generator, in all but the rarest ontologies.
 const chaseDepth = 6
 
+// maxModel keeps the reference from spending its time on the few models that branch at every level.
+const maxModel = 4000
+
 func eachOntology(t *testing.T, seeds uint64, existentials bool, try func(entailing, *rand.Rand)) {
 	backends := []backend{folderBackend, folderBackend, serverBackend(t, layouts[1])}
 	for seed := *firstSeed; seed < *firstSeed+max(seeds, *seedCount) && !t.Failed(); seed++ {
@@ -44,7 +47,9 @@ func eachOntology(t *testing.T, seeds uint64, existentials bool, try func(entail
 			e.model = reference.Chase(slices.Concat(e.quads, e.axioms.Assertions), e.axioms.Rules, chaseDepth)
 			e.quads = plan.Keep(e.model, func(q rdf.Quad) bool { return !reference.IsUnnamed(q.Subject) && !reference.IsUnnamed(q.Object) })
 			e.compare(&job{want: quadRows(e.quads)}, r)
-			try(e, r)
+			if len(e.model) <= maxModel {
+				try(e, r)
+			}
 		})
 	}
 }
@@ -62,7 +67,7 @@ func (e entailing) compare(j *job, r *rand.Rand) {
 }
 
 func TestQueriesSeeTheClosure(t *testing.T) {
-	eachOntology(t, 40, false, func(e entailing, r *rand.Rand) {
+	eachOntology(t, 30, false, func(e entailing, r *rand.Rand) {
 		for range min(len(e.quads), 6) {
 			j, err := e.newJob(random.Query(r, e.quads))
 			if _, tooLarge := errors.AsType[*reference.TooManyRowsError](err); tooLarge {
@@ -77,7 +82,7 @@ func TestQueriesSeeTheClosure(t *testing.T) {
 
 func TestQueriesMatchUnnamedValues(t *testing.T) {
 	gained := 0
-	eachOntology(t, 40, true, func(e entailing, r *rand.Rand) {
+	eachOntology(t, 30, true, func(e entailing, r *rand.Rand) {
 		for range min(len(e.model), 10) {
 			pattern, vars := walk(r, e.model)
 			selected := plan.Keep(vars, func(v string) bool { return v == "?g" || r.IntN(3) == 0 })

@@ -1,7 +1,6 @@
 package bootstrap_test
 
 import (
-	"database/sql"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -12,6 +11,7 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 	"go.mongodb.org/mongo-driver/v2/bson"
 
+	"github.com/quadrille-rdf/quadrille/bench/sqld"
 	"github.com/quadrille-rdf/quadrille/bench/testenv"
 	"github.com/quadrille-rdf/quadrille/jobs"
 	"github.com/quadrille-rdf/quadrille/jobs/bootstrap"
@@ -100,14 +100,15 @@ func TestArchives(t *testing.T) {
 		archive := must(txtar.ParseFile(path))
 		questions := slices.Collect(strings.Lines(string(archive.Comment)))
 		t.Run(filepath.Base(path), func(t *testing.T) {
-			dir := folder(t, archive.Files...)
 			if archive.Files[0].Name == "schema.sql" {
-				db := must(sql.Open("sqlite", filepath.Join(dir, "db")))
-				defer db.Close()
-				must(db.ExecContext(t.Context(), string(archive.Files[0].Data)))
-				verify(t, "sqlite:"+filepath.Join(dir, "db"), questions...)
+				testenv.EachSQL(t, func(t *testing.T, create func(testing.TB) *sqld.Database) {
+					db := create(t)
+					must(db.ExecContext(t.Context(), string(archive.Files[0].Data)))
+					verify(t, db.URL, questions...)
+				})
 				return
 			}
+			dir := folder(t, archive.Files...)
 			if verify(t, dir, questions...); strings.HasSuffix(archive.Files[0].Name, ".json") {
 				verify(t, imported(t, dir), questions...)
 			}

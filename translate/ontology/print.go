@@ -14,7 +14,7 @@ func (a Axiom) Where() string {
 	if a.Line == 0 {
 		return a.File
 	}
-	return a.Place.String()
+	return a.String()
 }
 
 func (r *reader) axiom() Axiom {

@@ -40,25 +40,29 @@ type breach struct {
 }
 
 // Ontology finds the individuals that contradict the ontology. It reads all the data that can, within env's bounds.
-func Ontology(ctx context.Context, m *mapping.Mapping, o *ontology.Ontology, env op.Env) ([]Finding, error) {
+// A source that fails is a finding, as in Source, and the only error is the end of the context.
+func Ontology(ctx context.Context, m *mapping.Mapping, o *ontology.Ontology, env op.Env) (findings []Finding, _ error) {
 	g := &assertedGraph{ctx: ctx, env: env, planner: planner.New(m).Entailing(o.WithoutAxioms())}
+	fail := func(place mapping.Place, message string) {
+		findings = append(findings, Finding{Place: place, Message: message, Contradiction: true})
+	}
 	var breaches []breach
 	var evidence []rdf.Quad
 	for _, clash := range o.Clashes() {
 		b, err := g.find(clash)
 		if err != nil {
-			return nil, fmt.Errorf("testing %s: %w", clash.Text, err)
+			fail(clash.Place, fmt.Sprintf("%s and the axioms after it cannot be tested: %v", clash.Text, err))
+			break
 		}
 		if b.offenders > 0 {
 			breaches, evidence = append(breaches, b), append(evidence, b.evidence...)
 		}
 	}
-	origins, err := trace(ctx, m, env.Source, evidence, o.Assertions)
-	findings := make([]Finding, len(breaches))
-	for i, b := range breaches {
-		findings[i] = Finding{Place: b.Place, Message: b.message(o, origins), Contradiction: true}
+	origins := trace(ctx, m, env.Source, evidence, o.Assertions)
+	for _, b := range breaches {
+		fail(b.Place, b.message(o, origins))
 	}
-	return findings, err
+	return findings, context.Cause(ctx)
 }
 
 func (b breach) message(o *ontology.Ontology, origins map[rdf.Quad]string) string {

@@ -21,19 +21,20 @@ type tracer struct {
 }
 
 // trace returns where each quad comes from. It stops reading once all are found.
-func trace(ctx context.Context, m *mapping.Mapping, source pipeline.Source, quads, assertions []rdf.Quad) (map[rdf.Quad]string, error) {
+func trace(ctx context.Context, m *mapping.Mapping, source pipeline.Source, quads, assertions []rdf.Quad) map[rdf.Quad]string {
 	t := &tracer{origins: map[rdf.Quad]string{}, open: map[rdf.Term][]rdf.Quad{}}
 	for _, q := range quads {
 		if t.origins[q] = "the ontology"; !slices.Contains(assertions, q) {
-			// No subject map gives the cells of lists and containers.
-			t.origins[q], t.open[q.Subject] = "a list or a container", append(t.open[q.Subject], q)
+			// This stays for the cells of lists and containers, which no subject map gives.
+			t.origins[q], t.open[q.Subject] = "a list, or a document that is gone", append(t.open[q.Subject], q)
 		}
 	}
 	for _, p := range passesOf(newMapChecks(m), Sample{}) {
 		if len(t.open) == 0 {
 			break
 		}
-		err := p.each(ctx, source, func(docs []visited, matching [][]int32) error {
+		// A collection that cannot be read is a finding already.
+		_ = p.each(ctx, source, func(docs []visited, matching [][]int32) error {
 			for i, c := range p.maps {
 				for _, row := range matching[i] {
 					c.eachRecord(&docs[row], func(record document.Value, _ error) { t.try(c.TriplesMap, record, &docs[row]) })
@@ -44,11 +45,8 @@ func trace(ctx context.Context, m *mapping.Mapping, source pipeline.Source, quad
 			}
 			return nil
 		})
-		if err != nil {
-			return t.origins, err
-		}
 	}
-	return t.origins, nil
+	return t.origins
 }
 
 func (t *tracer) try(m *mapping.TriplesMap, record document.Value, doc *visited) {
