@@ -21,7 +21,7 @@ filters and paths that match nothing, an xrr:uniqueRef that is not unique, data 
 It exits with 2 if the mapping has errors, with 1 if the data contradicts it, and with 0 if there are only warnings.`,
 		Example: `  quadrille check -m mapping.ttl
   quadrille check -m mapping.ttl -s mongodb://localhost/shop`,
-		Args: cobra.NoArgs,
+		Args: noArguments,
 		RunE: func(command *cobra.Command, _ []string) error {
 			if a.timeout < 0 {
 				return usagef("--timeout cannot be negative")

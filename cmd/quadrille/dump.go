@@ -23,7 +23,7 @@ func (a *app) dumpCommand() *cobra.Command {
   quadrille dump -m mapping.ttl -s exports/ -f ttl | less
   quadrille dump -m mapping.ttl -s mongodb://localhost/shop --schedule '30 2 * * *' -o 'shop-%Y-%m-%d.nq.zst' --keep 7
   quadrille dump -m mapping.ttl -s mongodb://localhost/shop --part 3/8 -o shop-3.parquet`,
-		Args: cobra.NoArgs,
+		Args: noArguments,
 		RunE: func(command *cobra.Command, _ []string) error {
 			outputs, err := a.outputs(flags)
 			if err != nil {

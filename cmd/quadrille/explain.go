@@ -21,7 +21,7 @@ func (a *app) explainCommand() *cobra.Command {
 		Use:     "explain [-m MAPPING] -s SOURCE [QUERY | -q FILE | -] [--analyze]",
 		Short:   "Show the plan of a query or of the dump, and the finds that it sends",
 		Example: `  quadrille explain -m mapping.ttl -s mongodb://localhost/shop -q orders.rq --analyze`,
-		Args:    cobra.MaximumNArgs(1),
+		Args:    atMostOneQuery,
 		RunE: func(command *cobra.Command, arguments []string) error {
 			queries, isBatch, err := a.queries(command.Context(), input, arguments)
 			if err != nil {

@@ -24,7 +24,7 @@ func (a *app) feedCommand() *cobra.Command {
 		Example: `  quadrille feed -m mapping.ttl -s mongodb://localhost/shop --state state/ -o nats://localhost/shop -o deltas/
   quadrille feed -m mapping.ttl -s mongodb://localhost/shop --state state/ -o http://localhost:7878/update
   quadrille feed -m mapping.ttl -s exports/ --state state/ -o shop.rdfp --once`,
-		Args: cobra.NoArgs,
+		Args: noArguments,
 		RunE: func(command *cobra.Command, _ []string) error { return a.feed(command.Context(), options) },
 	}
 	a.addJobFlags(command)

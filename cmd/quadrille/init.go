@@ -23,7 +23,7 @@ func (a *app) initCommand() *cobra.Command {
 nested documents as resources, datatypes, and links. With no -m, dump, query, explain and serve use this same mapping.`,
 		Example: `  quadrille init -s mongodb://localhost/shop -o mapping.ttl
   quadrille init -s exports/ --base https://data.example.com/ | less`,
-		Args: cobra.NoArgs,
+		Args: noArguments,
 		RunE: func(command *cobra.Command, _ []string) error { return a.writeMapping(command.Context(), path, force) },
 	}
 	flags := command.Flags()

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"maps"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -43,10 +45,27 @@ func (a *app) outputs(flags outputFlags) ([]jobs.Output, error) {
 			if err := a.toStdout(&output, flags.format); err != nil {
 				return nil, err
 			}
+		} else if input, found := a.inputAt(path); found {
+			return nil, usagef("the output would replace %s, which is an input", input)
 		}
 		outputs = append(outputs, output)
 	}
 	return outputs, nil
+}
+
+// inputAt returns the mapping, ontology or source that is the file at this path.
+func (a *app) inputAt(path string) (input string, found bool) {
+	target, err := os.Stat(path)
+	if err != nil || !target.Mode().IsRegular() {
+		return "", false
+	}
+	sources := append(slices.Collect(maps.Values(a.config.Sources)), a.config.Source)
+	for _, input := range slices.Concat(a.config.Mappings, a.config.Ontologies, sources) {
+		if info, err := os.Stat(strings.TrimPrefix(input, "sqlite:")); err == nil && os.SameFile(info, target) {
+			return input, true
+		}
+	}
+	return "", false
 }
 
 func (a *app) toStdout(output *jobs.Output, format string) error {

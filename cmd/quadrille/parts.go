@@ -60,7 +60,7 @@ func (a *app) planCommand() *cobra.Command {
 on their ranges whatever is written to the source meanwhile. The file holds no password.`,
 		Example: `  quadrille plan -m mapping.ttl -s mongodb://localhost/shop --parts 8 plan.json
   quadrille dump -m mapping.ttl -s mongodb://localhost/shop --plan plan.json --part 3/8 -o shop-3.parquet`,
-		Args: cobra.ExactArgs(1),
+		Args: onePlanFile,
 		RunE: func(command *cobra.Command, arguments []string) error {
 			queries, isBatch, err := a.queries(command.Context(), input, nil)
 			if err != nil {
@@ -109,7 +109,7 @@ func (a *app) leafCommand() *cobra.Command {
 		Short:   "Write one part of a leaf of a plan's stages to stdout, as an Arrow stream",
 		Example: `  quadrille leaf -m mapping.ttl -s mongodb://localhost/shop --plan plan.json --leaf 1 --part 3/8 > rows.arrows`,
 		Hidden:  true,
-		Args:    cobra.NoArgs,
+		Args:    noArguments,
 		RunE: func(command *cobra.Command, _ []string) error {
 			if err := a.toStdout(new(jobs.Output), "arrow"); err != nil {
 				return err

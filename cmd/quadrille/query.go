@@ -26,7 +26,7 @@ without declaring them. With several queries, OUT is a folder that gets one file
 collection that they scan is read once and kept in memory.`,
 		Example: `  quadrille query -m mapping.ttl -s mongodb://localhost/shop 'SELECT ?name { ?c foaf:name ?name } LIMIT 10'
   quadrille query -m mapping.ttl -s exports/ -q reports/ -o results/ -f parquet`,
-		Args: cobra.MaximumNArgs(1),
+		Args: atMostOneQuery,
 		RunE: func(command *cobra.Command, arguments []string) error {
 			return a.runQueries(command.Context(), input, arguments, flags)
 		},

@@ -30,7 +30,7 @@ func (a *app) serveCommand() *cobra.Command {
 one leaves the old in service.`,
 		Example: `  quadrille serve -m mapping.ttl -s mongodb://localhost/shop
   QUADRILLE_TOKEN=secret quadrille serve -m mapping.ttl -s exports/ --listen :443 --tls-cert cert.pem --tls-key key.pem`,
-		Args: cobra.NoArgs,
+		Args: noArguments,
 		RunE: func(command *cobra.Command, _ []string) error { return a.serve(command.Context(), flags) },
 	}
 	a.addJobFlags(command)
