@@ -2,6 +2,7 @@ package harness
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +12,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/quadrille-rdf/quadrille/bench/taxref"
+	"github.com/quadrille-rdf/quadrille/translate/parts"
 )
 
 func init() { register("parts", prepareParts) }
@@ -35,8 +37,8 @@ func prepareParts(ctx context.Context, l *lab) (suite, error) {
 	command := func(arguments ...string) func(context.Context) (Sample, error) {
 		return l.command(l.Binary, append(arguments, "-m", mapping, "-s", source)...)
 	}
-	plan := &Work{Name: "making the plan", Run: command("plan", l.path("plan.json"), "--parts", fmt.Sprint(benchParts))}
-	if _, err := plan.Run(ctx); err != nil {
+	plan := &Work{Name: "making the plan", Run: command("plan", l.path("other.json"), "--parts", fmt.Sprint(benchParts))}
+	if _, err := command("plan", l.path("plan.json"), "--parts", fmt.Sprint(benchParts))(ctx); err != nil {
 		return suite{}, err
 	}
 	triples := data.Triples(taxref.Own)
@@ -49,12 +51,33 @@ func prepareParts(ctx context.Context, l *lab) (suite, error) {
 		return &Work{Name: name, Run: oneAfterAnother(runs), Baseline: baseline, Check: func(string) error { return coverGraph(path, count, triples) }}
 	}
 	whole := inParts("one process", 1, nil)
+	leaves, err := l.leaves(l.path("plan.json"), "-m", mapping, "-s", source)
+	if err != nil {
+		return suite{}, err
+	}
 	works := []*Work{
 		whole, plan,
+		{Name: fmt.Sprintf("Spark's %d tasks, without Spark", len(leaves)), Run: oneAfterAnother(leaves), Baseline: whole},
 		inParts(fmt.Sprintf("%d parts with a plan", benchParts), benchParts, whole, "--plan", l.path("plan.json")),
 		inParts(fmt.Sprintf("%d parts without", benchParts), benchParts, whole),
 	}
 	return suite{fmt.Sprintf("A Parquet dump in parts: %d documents, %d triples", data.Documents(), triples), works}, nil
+}
+
+// leaves returns the runs that executors would make for a plan, with their Arrow streams discarded.
+func (l *lab) leaves(plan string, flags ...string) (runs []func(context.Context) (Sample, error), _ error) {
+	var file struct{ Stages parts.Stages }
+	text, err := os.ReadFile(plan)
+	if err := errors.Join(err, json.Unmarshal(text, &file)); err != nil {
+		return nil, err
+	}
+	for open := []*parts.Stage{file.Stages.Root}; len(open) > 0; open = append(open[1:], open[0].Inputs...) {
+		for i := range open[0].Parts {
+			runs = append(runs, l.command("sh", append([]string{"-c", `exec "$0" "$@" >/dev/null`, l.Binary, "leaf", "--threads", "1",
+				"--plan", plan, "--leaf", fmt.Sprint(open[0].Leaf), "--part", fmt.Sprintf("%d/%d", i, open[0].Parts)}, flags...)...))
+		}
+	}
+	return runs, nil
 }
 
 func oneAfterAnother(runs []func(context.Context) (Sample, error)) func(context.Context) (Sample, error) {
