@@ -20,7 +20,7 @@ func TestDatabases(t *testing.T) {
 	testenv.EachSQL(t, func(t *testing.T, create func(testing.TB) *sqld.Database) {
 		for name, check := range map[string]func(*testing.T, *sqld.Database){
 			"values": checkValues, "IRIs": checkIRIs, "statements": checkStatements, "names": checkNames,
-			"read-only": checkReadOnly, "ranges": checkRanges, "changes": checkChanges,
+			"read-only": checkReadOnly, "ranges": checkRanges, "changes": checkChanges, "long texts": checkLongTexts,
 		} {
 			t.Run(name, func(t *testing.T) { check(t, create(t)) })
 		}

@@ -72,3 +72,20 @@ func checkStatements(t *testing.T, db *sqld.Database) {
 		t.Errorf("the column's type does not prune:\n%s", plan)
 	}
 }
+
+// checkLongTexts has texts that differ only after the part that MySQL sorts by.
+func checkLongTexts(t *testing.T, db *sqld.Database) {
+	long := strings.Repeat("x", 3000)
+	execute(t, db, strings.ReplaceAll("CREATE TABLE t (id integer PRIMARY KEY, a text); INSERT INTO t VALUES (1, '…b'), (2, '…a'), (3, '…b'), (4, '…B')", "…", long))
+	graph := open(t, db, tableMap("t", "a"))
+	for query, want := range map[string]string{
+		"SELECT DISTINCT ?a { ?s :a ?a }":                  `"B" "a" "b"`,
+		"SELECT ?a { ?s :a ?a } ORDER BY ?a LIMIT 2":       `"B" "a"`,
+		"SELECT (COUNT(*) AS ?n) { ?s :a ?a } GROUP BY ?a": "1 1 2",
+		"SELECT (COUNT(DISTINCT ?a) AS ?n) { ?s :a ?a }":   "3",
+	} {
+		if got := strings.ReplaceAll(strings.Join(answer(t, graph, query), " "), long, ""); got != want {
+			t.Errorf("%s: got %s, want %s", query, got, want)
+		}
+	}
+}

@@ -16,7 +16,7 @@ func (b *builder) group(r *relation, group *plan.Group) *relation {
 	r = b.open(r)
 	vars := scope{}
 	for _, name := range plan.Common(group.Keys, r.names()) {
-		if !b.comparable(r.vars[name]) {
+		if !b.groupable(r.vars[name]) {
 			return nil
 		}
 		slots := b.slots(r.vars[name], true)
@@ -64,7 +64,7 @@ func (b *builder) aggregate(vars scope, a sparql.Aggregate, hasKeys bool) bindin
 		return count("COUNT(CASE WHEN {} THEN 1 END)", v.bound())
 	}
 	slots := b.slots(v, true)
-	if len(slots) != 1 || len(slots[0].values) != 1 || !b.comparable(v) {
+	if len(slots) != 1 || len(slots[0].values) != 1 || !b.groupable(v) {
 		return hidden
 	}
 	t := term{slots[0].form, slots[0].cells}

@@ -175,7 +175,7 @@ func (b *builder) distinct(r *relation) *relation {
 		return r
 	}
 	for _, v := range r.vars {
-		if !b.comparable(v) {
+		if !v.comparable() {
 			return nil
 		}
 	}

@@ -89,12 +89,18 @@ func bindingOf(slots []slot, certain bool) binding {
 }
 
 // comparable reports whether two rows have the same term exactly if the cells of the variable's slots are equal.
-func (b *builder) comparable(v binding) bool {
+func (v binding) comparable() bool {
 	for i, c := range v.choices {
-		if !c.injective() || slices.ContainsFunc(c.values, func(v value) bool { return v.Opaque || v.Unsorted && b.dialect == MySQL }) ||
+		if !c.injective() || slices.ContainsFunc(c.values, func(v value) bool { return v.Opaque }) ||
 			slices.ContainsFunc(v.choices[:i], func(other choice) bool { return !c.alike(other.term) && c.overlaps(other.term) }) {
 			return false
 		}
 	}
 	return !v.hidden
+}
+
+// groupable is comparable for GROUP BY and aggregates. MySQL may do those by sorting, which sees only the start of long text.
+func (b *builder) groupable(v binding) bool {
+	isLong := func(c choice) bool { return slices.ContainsFunc(c.values, func(v value) bool { return v.Unsorted }) }
+	return v.comparable() && (b.dialect != MySQL || !slices.ContainsFunc(v.choices, isLong))
 }
