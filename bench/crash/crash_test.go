@@ -3,7 +3,7 @@
 package crash
 
 import (
-	"context"
+	"fmt"
 	"math/rand/v2"
 	"strings"
 	"syscall"
@@ -46,7 +46,7 @@ func TestKills(t *testing.T) {
 				database.Kill()
 			}
 			check(t, database.Restart(t.Context()))
-			feed.awaitLog("source: working again")
+			site.awaitWrite(feed, writes.db, fmt.Sprintf("after restart %d.", kill))
 		case dice.IntN(4) > 0:
 			feed.awaitLog("following")
 			fallthrough
@@ -93,10 +93,7 @@ func TestElections(t *testing.T) {
 	}
 	time.Sleep(3 * time.Second)
 	stopWrites()
-	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
-	defer cancel()
-	must(writes.db.Collection("people").InsertOne(ctx, bson.M{"_id": "last", "name": "the very last"}))(t)
-	feed.await("the last write", func() bool { return site.hasText("the very last") })
+	site.awaitWrite(feed, writes.db, "the very last")
 	feed.expectEnd(syscall.SIGTERM, 0)
 	if !strings.Contains(feed.log(), "source: working again") {
 		t.Error("the feed logged no outage")

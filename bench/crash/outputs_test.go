@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
+	"go.mongodb.org/mongo-driver/v2/bson"
+	"go.mongodb.org/mongo-driver/v2/mongo"
 
 	"github.com/quadrille-rdf/quadrille/bench/natsd"
 	"github.com/quadrille-rdf/quadrille/bench/replay"
@@ -90,7 +92,12 @@ func (s *site) verifyHistory(python string, patches [][]string) {
 	output(s.t, python, "testdata/same_history.py", example("graph-at.sql"), s.path("deltas/*.parquet"), strconv.Itoa(len(patches)), s.path("then.nq"))
 }
 
-func (s *site) hasText(text string) bool {
-	time.Sleep(100 * time.Millisecond)
-	return bytes.Contains(must(os.ReadFile(s.path("out.rdfp")))(s.t), []byte(text))
+// awaitWrite adds a person, and waits for the feed to tell of it.
+func (s *site) awaitWrite(feed *process, db *mongo.Database, name string) {
+	feed.await("a patch with "+name, func() bool {
+		// It fails while there is no primary, and once the person is there.
+		_, _ = db.Collection("people").InsertOne(s.t.Context(), bson.M{"_id": name, "name": name})
+		time.Sleep(100 * time.Millisecond)
+		return bytes.Contains(must(os.ReadFile(s.path("out.rdfp")))(s.t), []byte(name))
+	})
 }

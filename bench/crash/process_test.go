@@ -23,7 +23,13 @@ import (
 var (
 	programs string
 	mapping  = example("mapping.ttl")
-	binary   = sync.OnceValues(func() (string, error) { return harness.Build(context.Background(), "cmd/quadrille", programs) })
+	// binary is the program that QUADRILLE_TEST_BINARY names, such as a release, or else this module's.
+	binary = sync.OnceValues(func() (string, error) {
+		if program := os.Getenv("QUADRILLE_TEST_BINARY"); program != "" {
+			return program, nil
+		}
+		return harness.Build(context.Background(), "cmd/quadrille", programs)
+	})
 )
 
 func TestMain(m *testing.M) {

@@ -15,9 +15,9 @@ import (
 )
 
 const (
-	// leastCache includes the memtables, which Pebble counts against its cache.
-	leastCache    = 64 << 20
-	memTableBytes = 16 << 20
+	// Pebble counts its memtables and large batches against the cache, and enough must be left for the Bloom filters.
+	leastCache    = 80 << 20
+	memTableBytes = 8 << 20
 )
 
 // disk is the Pebble database.

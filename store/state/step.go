@@ -29,7 +29,8 @@ type Step struct {
 
 // Begin starts a step, which must be closed.
 func (s *State) Begin() (*Step, error) {
-	points, err := s.disk.db.NewIter(nil)
+	// Many keys are new, so the filters pay at the last level too.
+	points, err := s.disk.db.NewIter(&pebble.IterOptions{UseL6Filters: true})
 	if err != nil {
 		return nil, s.disk.named(err)
 	}
