@@ -1,6 +1,7 @@
 """maplib in memory, with its objects indexed too. A result stays a data frame of native values, and is never text."""
 
 import maplib
+
 from store import serve
 
 graph = maplib.Model(indexing_options=maplib.IndexingOptions(object_sort_all=True))

@@ -4,6 +4,7 @@ import os
 import resource
 
 import pyoxigraph
+
 from store import serve
 
 CPU_SECONDS = 15

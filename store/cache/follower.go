@@ -203,7 +203,7 @@ func (f *follower) loadDue(ctx context.Context) error {
 	floor, timeErr := f.server.CommittedTime(ctx, f.names[0])
 	f.publish(func(next *version) {
 		for _, t := range loaded {
-			next.tables[t.schema], next.floor = t, floor
+			next.tables[t.schema], next.floor = t, max(next.floor, floor)
 		}
 		if timeErr != nil {
 			// Without a floor they cannot be used.

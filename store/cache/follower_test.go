@@ -139,10 +139,15 @@ func (w writer) upheavals(f *fixture) []func() {
 	}
 }
 
+func clientOf(t *testing.T, server *mongod.Server) *driver.Client {
+	client := must(driver.Connect(options.Client().ApplyURI(server.URI(""))))
+	t.Cleanup(func() { check(client.Disconnect(context.Background())) })
+	return client
+}
+
 func TestEachQuerySeesTheWriteBeforeIt(t *testing.T) {
 	server := testenv.OwnMongo(t, mongod.Options{Args: []string{"--setParameter", "enableTestCommands=1"}})
-	client := must(driver.Connect(options.Client().ApplyURI(server.URI(""))))
-	defer client.Disconnect(context.Background())
+	client := clientOf(t, server)
 	w := writer{rand.New(rand.NewPCG(*seed, 0)), t.Context(), client.Database("shop")}
 	w.create()
 	live := connect(t, server.URI("shop"))
@@ -293,8 +298,7 @@ func TestStalenessSavesTheRoundTrip(t *testing.T) {
 
 func TestAServerWithoutAStream(t *testing.T) {
 	server := testenv.OwnMongo(t, mongod.Options{Standalone: true})
-	client := must(driver.Connect(options.Client().ApplyURI(server.URI(""))))
-	defer client.Disconnect(context.Background())
+	client := clientOf(t, server)
 	collection, live := client.Database("shop").Collection("items"), connect(t, server.URI("shop"))
 	fill(t, collection, 0, 2)
 	must(collection.Indexes().CreateOne(t.Context(), driver.IndexModel{Keys: bson.M{"code": 1}}))
