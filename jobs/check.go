@@ -59,7 +59,7 @@ func (f Finding) String() string {
 }
 
 // Check returns every fault in the mapping, in the order of files and lines. If the mapping can run and has a source,
-// Check also holds it against a sample of each collection, tests each xrr:uniqueRef on all its records, and proposes
+// Check also holds it against a sample of each collection, tests each declared constraint on all its records, and proposes
 // indexes. With an ontology, it lists the ignored axioms and finds the individuals that contradict the others.
 // It writes nothing. An error means that the check could not be made, not that it found something.
 func Check(ctx context.Context, config Config) ([]Finding, error) {

@@ -75,7 +75,11 @@ func (d *Data) Collections() []dataset.Collection {
 	return []dataset.Collection{
 		{
 			Name: product.name, Documents: upTo(d.products, d.nested),
-			Indexes: []string{"nr", "types", "features", "producer.nr", "offers.nr", "offers.vendor.nr", "reviews.nr", "reviews.person.nr"},
+			Indexes: []string{
+				"nr", "types", "features", "producer.nr", "offers.nr", "offers.vendor.nr", "reviews.nr", "reviews.person.nr",
+				// These hold whole IRIs, so a query for what points to a resource looks in them too.
+				"producer.homepage", "offers.offerwebpage", "offers.vendor.homepage",
+			},
 		},
 		flat(productType, d.types(), d.productType), flat(feature, d.features(), d.feature),
 	}

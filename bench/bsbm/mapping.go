@@ -20,6 +20,7 @@ PREFIX rev: <http://purl.org/stuff/rev#>
 const mappingPrefixes = prefixes + `PREFIX rr: <http://www.w3.org/ns/r2rml#>
 PREFIX xrr: <http://i3s.unice.fr/xr2rml#>
 PREFIX rml: <http://semweb.mmlab.be/ns/rml#>
+PREFIX quad: <https://quadrille-rdf.github.io/ns#>
 PREFIX : <http://example.org/bsbm/mapping#>
 `
 
@@ -107,18 +108,22 @@ func XR2RML() string {
 		}), more...)...)
 	}
 	const unique = `xrr:uniqueRef "$.nr"`
+	repeated := func(name string) string {
+		return fmt.Sprintf(` ; quad:dependency [ quad:determinant "$.%s.nr" ; quad:dependent "$.%[1]s" ]`, name)
+	}
+	// Unlike a wildcard, a slice selects no members of an object, so an index on the items' fields can serve it.
 	each := func(array string) string {
-		return fmt.Sprintf(`rml:iterator "$.%s[*]" ; xrr:pushDown [ xrr:reference "$.nr" ; xrr:as "product" ] ; %s`, array, unique)
+		return fmt.Sprintf(`rml:iterator "$.%s[:]" ; xrr:pushDown [ xrr:reference "$.nr" ; xrr:as "product" ] ; %s`, array, unique)
 	}
 	write(productType, productType.name, unique, "$.")
 	write(feature, feature.name, unique, "$.")
 	write(product, product.name, unique, "$.",
 		property("rdf:type", template(productType.iri(), "$.types[*]")),
 		property("bsbm:productFeature", template(feature.iri(), "$.features[*]")))
-	write(producer, product.name, unique, "$.producer.")
+	write(producer, product.name, unique+repeated(producer.name), "$.producer.")
 	write(offer, product.name, each("offers"), "$.")
-	write(vendor, product.name, each("offers"), "$.vendor.")
+	write(vendor, product.name, each("offers")+repeated(vendor.name), "$.vendor.")
 	write(review, product.name, each("reviews"), "$.", property("rev:text", `xrr:reference "$.text" ; xrr:languageReference "$.language"`))
-	write(person, product.name, each("reviews"), "$.person.")
+	write(person, product.name, each("reviews")+repeated(person.name), "$.person.")
 	return m.String()
 }

@@ -15,6 +15,8 @@ type Query struct {
 	Arguments []any
 	// Graph is true for a DESCRIBE or a CONSTRUCT query. For the others, SQL has a row for each solution.
 	Graph bool
+	// parameters has the placeholders' values by name.
+	parameters map[string]any
 }
 
 // explore is a query whose texts have placeholders such as %product%.
@@ -30,6 +32,10 @@ type parameter struct {
 // on types and features, so that searches seldom come back empty.
 func (d *Data) Queries(round int) []Query {
 	parameters, queries := d.parameters(round), make([]Query, len(explores))
+	values := map[string]any{}
+	for _, p := range parameters {
+		values[p.name] = p.value
+	}
 	for i, e := range explores {
 		q := Query{Name: fmt.Sprint("q", i+1), Text: prefixes + e.sparql + "\n", SQL: e.sql, Graph: !strings.HasPrefix(e.sparql, "SELECT")}
 		for _, p := range parameters {
@@ -40,6 +46,7 @@ func (d *Data) Queries(round int) []Query {
 				q.SQL = strings.ReplaceAll(q.SQL, placeholder, fmt.Sprint("$", len(q.Arguments)))
 			}
 		}
+		q.parameters = values
 		queries[i] = q
 	}
 	return queries

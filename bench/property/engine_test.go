@@ -40,7 +40,7 @@ type catalog struct {
 func (c catalog) Describe(origin mapping.Origin) (plan.Description, error) {
 	description, err := c.source.Describe(c.ctx, origin)
 	if c.distortion != 0 {
-		description.Documents = 1_000_000
+		description.Documents, description.Worthwhile = 1_000_000, true
 	}
 	return description, err
 }

@@ -120,6 +120,8 @@ func (it *iteration) compileBody(node plan.Node) body {
 		return it.compileMatch(n)
 	case *plan.Tuples:
 		return it.compileTuples(n)
+	case *plan.Items:
+		return it.itemsBody(n)
 	case *plan.Project:
 		return it.compileBodyAs(n.Input, vars)
 	case *plan.Filter:

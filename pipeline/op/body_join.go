@@ -12,11 +12,16 @@ func (it *iteration) joinBody(node plan.Node) body {
 	leftNode, rightNode := sides(node)
 	leftFacts, rightFacts := it.Of(leftNode), it.Of(rightNode)
 	// One single-valued form gives a record one term, so the two sides cannot differ in it.
-	agreed := plan.Keep(plan.Common(leftFacts.Certain, rightFacts.Certain), func(v plan.Var) bool {
+	shared, nested := plan.Common(leftFacts.Certain, rightFacts.Certain), plan.HasItems(node)
+	agreed := plan.Keep(shared, func(v plan.Var) bool {
 		a, b := leftFacts.Forms[v], rightFacts.Forms[v]
-		return len(a) == 1 && len(b) == 1 && a[0] == b[0] && a[0].Map != nil && a[0].Singular()
+		return !nested && len(a) == 1 && len(b) == 1 && a[0] == b[0] && a[0].Map != nil && a[0].Singular()
 	})
 	p := it.newPairing(node, leftFacts, rightFacts, agreed)
+	pair := pairer(pairByRecord)
+	if nested && len(shared) > 0 {
+		pair = it.pairByKeys(indexes(leftFacts.Vars, shared...), indexes(p.rightVars, shared...))
+	}
 	evaluateLeft, evaluateRight := it.compileBody(leftNode), it.compileBodyAs(rightNode, p.rightVars)
 	return func(f *frame, records span) (table, error) {
 		left, err := evaluateLeft(f, records)
@@ -33,7 +38,7 @@ func (it *iteration) joinBody(node plan.Node) body {
 		if p.acceptsAll() && pairOneToOne(left.records, right.records) {
 			return table{Batch: left.With(right.Columns...), records: left.records}, nil
 		}
-		lefts, rights, err := pairsWithinRecords(left.records, right.records, records)
+		lefts, rights, err := pair(left, right, records)
 		if err != nil {
 			return table{}, err
 		}
@@ -60,20 +65,20 @@ func pairOneToOne(left, right []int32) bool {
 
 var chains = sync.Pool{New: func() any { return new([]int32) }}
 
-// pairsWithinRecords returns each left row with each right row of its record, in the order of the left rows.
-func pairsWithinRecords(left, right []int32, records span) (lefts, rights []int32, err error) {
+// pairsWithinGroups returns each left row with each right row of its group, in the order of the left rows.
+func pairsWithinGroups(left, right []int32, groups, records span) (lefts, rights []int32, err error) {
 	// Both hold a right row plus one, so that zero ends a chain.
 	links := chains.Get().(*[]int32)
 	defer chains.Put(links)
-	*links = append((*links)[:0], make([]int32, int(records.end-records.start)+len(right))...)
+	*links = append((*links)[:0], make([]int32, int(groups.end-groups.start)+len(right))...)
 	next, heads := (*links)[:len(right)], (*links)[len(right):]
 	for row := len(right) - 1; row >= 0; row-- {
-		head := &heads[right[row]-records.start]
+		head := &heads[right[row]-groups.start]
 		next[row], *head = *head, int32(row)+1
 	}
 	lefts, rights = make([]int32, 0, max(len(left), len(right))), make([]int32, 0, max(len(left), len(right)))
-	for row, record := range left {
-		for partner := heads[record-records.start]; partner != 0; partner = next[partner-1] {
+	for row, group := range left {
+		for partner := heads[group-groups.start]; partner != 0; partner = next[partner-1] {
 			lefts, rights = append(lefts, int32(row)), append(rights, partner-1)
 		}
 		if err := records.check(len(lefts)); err != nil {

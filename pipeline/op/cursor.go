@@ -111,11 +111,15 @@ func (c *cursor) run() error {
 	if s.node.Bind == nil {
 		return c.read(c.request)
 	}
+	node, possible := c.job.withComparisons(s.node)
+	if !possible {
+		return nil
+	}
 	out, bound := s.out, slices.Index(c.job.Of(s.node).Vars, s.node.Bind.Var)
 	return c.leaf.after[0].inBatches(s.node.Bind.Most, plan.BindBatch, func(batch *valueBatch) error {
 		request, possible := c.request, true
-		if batch != nil {
-			request.Filter, possible = optimize.Narrow(s.node, batch.terms)
+		if request.Filter = node.Where; batch != nil {
+			request.Filter, possible = optimize.Narrow(node, batch.terms)
 			s.out = c.job.mapping(out, func(rows *column.Batch) *column.Batch { return batch.keep(rows, bound) })
 		}
 		if !possible {

@@ -183,5 +183,5 @@ func (f *frame) vector(id extract.ID, records []int32, triplesMap *mapping.Tripl
 }
 
 func (f *frame) reportDocument(doc int32, triplesMap *mapping.TriplesMap, cause error) error {
-	return f.report(DataError{Origin: f.records.Origin.String(), Document: f.worker.describe(doc), TriplesMap: triplesMap.Name, Cause: cause})
+	return f.report(DataError{Origin: f.records.Name(), Document: f.worker.describe(doc), TriplesMap: triplesMap.Name, Cause: cause})
 }

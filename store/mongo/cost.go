@@ -39,13 +39,16 @@ func (s *Source) rangesPay(c *collection, readers int) bool {
 // tune decides between an index and a full scan, and how a full scan is filtered and split.
 func (s *Source) tune(ctx context.Context, c *collection, request pipeline.Request, planned *scan) {
 	find := &planned.command
-	if pays, few := s.indexPays(ctx, c, find.Filter); pays {
-		if few {
+	if pays, found := s.indexPays(ctx, c, find.Filter); pays {
+		if found < countLimit {
 			planned.readers = 1
+		}
+		if found <= pinpointDocuments {
+			find.Filter = withoutPresenceTests(find.Filter)
 		}
 		return
 	}
-	if s.rangesPay(c, request.Parallelism) {
+	if s.rangesPay(c, request.Parallelism) && (request.Parallelism >= remoteRangeReaders || !s.sendsLittle(ctx, c, find.Filter)) {
 		planned.ranges = 2 * request.Parallelism
 		find.followIDs(c)
 	}
@@ -55,23 +58,38 @@ func (s *Source) tune(ctx context.Context, c *collection, request pipeline.Reque
 	}
 }
 
-// indexPays reports whether an index beats a full scan, and whether it is known to find few documents.
-func (s *Source) indexPays(ctx context.Context, c *collection, filter mongoql.Filter) (pays, few bool) {
+// sendsLittle reports whether the filter leaves so few documents that sending them hardly counts.
+func (s *Source) sendsLittle(ctx context.Context, c *collection, filter mongoql.Filter) bool {
+	return len(filter) > 0 && s.share(ctx, c, filter) < selectiveShare
+}
+
+// indexPays reports whether an index beats a full scan, and how many documents it finds if they are under countLimit.
+func (s *Source) indexPays(ctx context.Context, c *collection, filter mongoql.Filter) (pays bool, found int64) {
 	served, equalities := c.indexLookup(filter)
 	if equalities > probedEqualities {
-		return true, false
+		// Values that many documents share may add up to most of the collection.
+		isSampled := equalities <= sampledEqualities && s.samples.has(c.name)
+		return !isSampled || s.share(ctx, c, served) < selectiveShare, countLimit
 	}
-	if _, few := s.countLookup(ctx, c, served); few {
-		return true, true
+	if count, few := s.countLookup(ctx, c, served); few {
+		return true, count
 	}
 	indexable := slices.DeleteFunc(slices.Clone(filter), func(clause mongoql.Clause) bool { return !c.mayUseIndex(clause) })
-	return len(indexable) > 0 && s.share(ctx, c, indexable) < selectiveShare, false
+	return len(indexable) > 0 && s.share(ctx, c, indexable) < selectiveShare, countLimit
 }
 
 // dropCostlyAdvice is for a find whose whole filter the engine rechecks.
 func (s *Source) dropCostlyAdvice(ctx context.Context, c *collection, find *command) {
 	if s.loopback {
-		find.Filter = slices.DeleteFunc(slices.Clone(find.Filter), func(clause mongoql.Clause) bool { return !s.clausePays(ctx, c, clause) })
+		paying := slices.DeleteFunc(slices.Clone(find.Filter), func(clause mongoql.Clause) bool { return !s.clausePays(ctx, c, clause) })
+		// The server tests alternatives first, and so on every document, however few the other clauses leave.
+		find.Filter = slices.DeleteFunc(slices.Clone(paying), func(clause mongoql.Clause) bool {
+			condition, err := clause.Condition()
+			return err == nil && condition.Op == mongoql.OpOr && s.share(ctx, c, mongoql.Filter{clause}) > 0.5
+		})
+		if len(find.Filter) < len(paying) && !s.sendsLittle(ctx, c, find.Filter) {
+			find.Filter = paying
+		}
 	}
 }
 

@@ -59,11 +59,19 @@ func (s *Source) Describe(ctx context.Context, origin mapping.Origin) (plan.Desc
 			return plan.Description{}, err
 		}
 		description := plan.Description{Documents: limited(c.documents, q), Remote: q.Skip == 0 && q.Limit == 0}
+		if q.Summary != nil {
+			description.Aggregable = q.Summary.Top == 0 || s.isSorted(ctx, c, q.Summary.SortedBy)
+			description.Worthwhile = description.Aggregable && s.compare(ctx, c, q).pays()
+		}
 		description.Indexed = slices.DeleteFunc(c.indexed(), func(path string) bool { return !passesThrough(q, topField(path)) })
 		return description, nil
 	}
 	keys, err := s.keys.get(ctx, c.name, descriptionLifetime, func() ([]plan.Key, error) { return s.findKeys(ctx, c), ctx.Err() })
-	return plan.Description{Documents: c.documents, Remote: true, Countable: true, Keys: keys, Indexed: c.indexed()}, err
+	if err != nil {
+		return plan.Description{}, err
+	}
+	unique, err := s.unique.get(ctx, c.name, descriptionLifetime, func() ([]plan.Unique, error) { return s.findUnique(ctx, c, keys), ctx.Err() })
+	return plan.Description{Documents: c.documents, Remote: true, Countable: true, Aggregable: s.isAggregable(c), Keys: keys, Unique: unique, Indexed: c.indexed()}, err
 }
 
 func limited(documents int64, q *mongoql.Query) int64 {

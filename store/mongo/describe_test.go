@@ -53,8 +53,9 @@ func TestDescribeAndEstimate(t *testing.T) {
 	f.run(`{create: "v", viewOn: "people", pipeline: []}`, `{createIndexes: "people", indexes: [{name: "ab", key: {a: 1, b: 1}},
 		{name: "h", key: {h: "hashed"}}, {name: "t", key: {t: "text"}}, {name: "w", key: {"w.$**": 1}}, {name: "x", key: {x: 1}, hidden: true}]}`)
 	for name, want := range map[string]string{"people": `{6000 true true [{[_id] true}] [_id a h]}`, "v": `{6000 true true [] []}`} {
-		if description, err := f.Describe(t.Context(), named(name)); fmt.Sprint(description) != want {
-			t.Errorf("%s: %v, %v", name, description, err)
+		d, err := f.Describe(t.Context(), named(name))
+		if fmt.Sprintf("{%v %v %v %v %v}", d.Documents, d.Remote, d.Countable, d.Keys, d.Indexed) != want || d.Aggregable != (name == "people") {
+			t.Errorf("%s: %v, %v", name, d, err)
 		}
 	}
 	if _, err := f.Describe(t.Context(), named("peple")); err == nil || !strings.Contains(err.Error(), `did you mean "people"?`) {

@@ -64,16 +64,29 @@ func (s *Source) countLookup(ctx context.Context, c *collection, served mongoql.
 	if served == nil {
 		return 0, false
 	}
+	if count, known := s.guessLookup(ctx, c, served); known {
+		return count, count < countLimit
+	}
 	count, err := s.counts.get(ctx, lookup{c.name, served[0]}, descriptionLifetime, func() (int64, error) {
 		ctx, cancel := context.WithTimeout(ctx, probeTimeout)
 		defer cancel()
-		return s.db.Collection(c.name).CountDocuments(ctx, served.Document(), options.Count().SetLimit(countLimit))
+		count, err := s.db.Collection(c.name).CountDocuments(ctx, served.Document(), options.Count().SetLimit(countLimit))
+		if err == nil {
+			s.historyOf(ctx, c, served).note(count)
+		}
+		return count, err
 	})
 	return count, err == nil && count < countLimit
 }
 
 // share guesses the part of the collection that matches.
 func (s *Source) share(ctx context.Context, c *collection, filter mongoql.Filter) float64 {
+	key := lookup{c.name, mongoql.Clause(filter.Document())}
+	share, _ := s.shares.get(ctx, key, descriptionLifetime, func() (float64, error) { return s.shareOfSample(ctx, c, filter), ctx.Err() })
+	return share
+}
+
+func (s *Source) shareOfSample(ctx context.Context, c *collection, filter mongoql.Filter) float64 {
 	local := slices.DeleteFunc(slices.Clone(filter), needsServer)
 	sample := s.sample(ctx, c)
 	layout := &block.Layout{}

@@ -19,7 +19,9 @@ func (s *Source) Explain(ctx context.Context, request pipeline.Request) (string,
 		return "", err
 	}
 	note := "one cursor"
-	switch {
+	switch q := request.Origin.Derived; {
+	case q != nil && q.Summary != nil:
+		note = s.compare(ctx, planned.collection, q).String()
 	case planned.idle:
 		note = "not sent, since the first part reads it all"
 	case planned.within != nil:

@@ -45,6 +45,13 @@ func (m *memo[K, V]) get(ctx context.Context, key K, lifetime time.Duration, ask
 	}
 }
 
+// has reports whether get would not have to ask.
+func (m *memo[K, V]) has(key K) bool {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	return m.entries[key] != nil && time.Now().Before(m.entries[key].expires)
+}
+
 func (m *memo[K, V]) entry(key K, lifetime time.Duration) (entry *remembered[V], isNew bool) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()

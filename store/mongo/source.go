@@ -50,6 +50,11 @@ type Source struct {
 	keys        memo[string, []plan.Key]
 	samples     memo[string, [][]byte]
 	counts      memo[lookup, int64]
+	unique      memo[string, []plan.Unique]
+	histories   memo[string, *history]
+	shares      memo[lookup, float64]
+	comparisons memo[string, comparison]
+	sorted      memo[[2]string, bool]
 }
 
 var _ pipeline.Server = (*Source)(nil)

@@ -18,6 +18,9 @@ const (
 
 // Split returns parts that share one cursor, or that each have their own on a range of _id. Each part runs once.
 func (s *Source) Split(ctx context.Context, request pipeline.Request) ([]pipeline.Part, error) {
+	if q := request.Origin.Derived; q != nil && q.Summary != nil {
+		return s.splitSummary(request), nil
+	}
 	var planned scan
 	err := s.persist(ctx, func() (err error) {
 		planned, err = s.planScan(ctx, request)

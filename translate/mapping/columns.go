@@ -41,7 +41,10 @@ func (m *Mapping) BindColumns(tables map[*TriplesMap]Table) (faults Faults) {
 	for _, t := range m.TriplesMaps {
 		own := binder{owner: t, table: tables[t], faults: &faults}
 		own.termMap(t.Subject)
-		own.references(t.Source.UniqueRefs, t.Place)
+		for _, constraint := range t.Source.AllConstraints() {
+			own.references(constraint.Determinants, t.Place)
+			own.references(constraint.Dependents, t.Place)
+		}
 		for _, pair := range t.PredicateObjects {
 			own.termMap(pair.Predicate)
 			own.termMap(pair.Graph)

@@ -81,6 +81,8 @@ type LogicalSource struct {
 	PushDowns []PushDown
 	// UniqueRefs are declared to identify a record among those of this source, each on its own.
 	UniqueRefs []*Reference
+	// Constraints are declared to hold among the records of this source.
+	Constraints []Constraint
 }
 
 // Origin is what a source opens to give documents. Besides Source, one of its fields is set.

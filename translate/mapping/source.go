@@ -37,6 +37,7 @@ func (s *scope) readSource() {
 	for _, unique := range n.all("uniqueRef") {
 		source.UniqueRefs = append(source.UniqueRefs, s.referenceOf(unique, s.root))
 	}
+	source.Constraints = s.readConstraints(n)
 }
 
 // records is the same for sources that give the same records.

@@ -45,7 +45,7 @@ const coreNamespace = "http://w3id.org/rml/"
 // Namespace is that of Quadrille's own terms, which are ownNames. The loader knows them with the prefix "quad:".
 const (
 	Namespace = "https://quadrille-rdf.github.io/ns#"
-	ownNames  = `source`
+	ownNames  = `key reference dependency determinant dependent source`
 )
 
 type vocabulary struct {

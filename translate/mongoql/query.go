@@ -18,6 +18,8 @@ type Query struct {
 	Skip, Limit      int64
 	// Pipeline is not nil for an aggregate.
 	Pipeline []bson.Raw
+	// Summary is nil for a query of the mapping.
+	Summary *Summary
 }
 
 // Clause is a filter document with one key, as BSON bytes. Being a string, it is comparable and immutable.

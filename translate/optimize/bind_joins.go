@@ -7,6 +7,7 @@ import (
 	"github.com/quadrille-rdf/quadrille/translate/plan"
 	"github.com/quadrille-rdf/quadrille/translate/pushdown"
 	"github.com/quadrille-rdf/quadrille/translate/rdf"
+	"github.com/quadrille-rdf/quadrille/translate/sparql"
 )
 
 // bindJoins runs the small side of a join first, and has the other side's finds look only for its values.
@@ -80,12 +81,13 @@ func (j *joinOrderer) worthSending(scan *plan.Scan, v plan.Var, indexedOnly bool
 		return 0
 	}
 	invertible, indexed := false, false
-	for _, form := range j.Of(scan).Forms[v] {
-		if len(form.Holes) > 0 {
-			lookup := sampleLookup(scan.Records, form)
-			invertible, indexed = invertible || len(lookup) > 0, indexed || pushdown.Selective(lookup, origin.Indexed)
+	foldBody(scan.Records, scan.Body, nil, func(records *plan.Records, leaf plan.Node, _ []sparql.Expr) (mongoql.Filter, bool) {
+		if match, ok := leaf.(*plan.Match); ok && !indexed && match.Form(v) != nil && len(match.Form(v).Holes) > 0 {
+			lookup := sampleLookup(records, match.Form(v))
+			invertible, indexed = invertible || len(lookup) > 0, pushdown.Selective(lookup, origin.Indexed)
 		}
-	}
+		return nil, true
+	})
 	read := float64(origin.Documents)
 	if j.selective(scan) {
 		read = j.size(scan).rows

@@ -15,8 +15,8 @@ func (o *optimizer) eliminateSelfJoins(root plan.Node) plan.Node {
 		case *plan.Join:
 			return o.mergeJoin(n)
 		case *plan.LeftJoin:
-			if right, ok := n.Right.(*plan.Scan); ok {
-				if merged := o.mergeOptional(n.Left, right, n); merged != nil {
+			if right, ok := n.Right.(*plan.Scan); ok && !plan.Volatile(n.Condition) {
+				if merged := o.mergeOptional(n.Left, n, func(left plan.Node) plan.Node { return o.takeOptional(left, right, n) }); merged != nil {
 					return merged
 				}
 			}
@@ -50,18 +50,21 @@ func (o *optimizer) joinedOnKey(a, b *plan.Scan) bool {
 	return a.Records == b.Records && o.sameRecord(a.Records, a.Body, b.Body, plan.Common(o.Of(a).Certain, o.Of(b).Certain))
 }
 
-// mergeOptional looks in left for a scan that can take the optional one in. It returns nil if there is none.
+func (o *optimizer) takeOptional(left plan.Node, right *plan.Scan, optional *plan.LeftJoin) plan.Node {
+	scan, ok := left.(*plan.Scan)
+	if !ok || !o.joinedOnKey(scan, right) {
+		return nil
+	}
+	return plan.WithInputs(scan, &plan.LeftJoin{Left: scan.Body, Right: right.Body, Condition: optional.Condition})
+}
+
+// mergeOptional looks in left for a node that can take the optional side in. It returns nil if there is none.
 // It passes only nodes that neither bind nor read what the OPTIONAL depends on or adds.
-func (o *optimizer) mergeOptional(left plan.Node, right *plan.Scan, optional *plan.LeftJoin) plan.Node {
-	used := plan.Merge(o.Of(right).Vars, plan.ExprVars(optional.Condition)...)
+func (o *optimizer) mergeOptional(left plan.Node, optional *plan.LeftJoin, take func(plan.Node) plan.Node) plan.Node {
+	used := plan.Merge(o.Of(optional.Right).Vars, plan.ExprVars(optional.Condition)...)
 	inputs, candidates := plan.Inputs(left), 1
 	var read []plan.Var
 	switch n := left.(type) {
-	case *plan.Scan:
-		if !o.joinedOnKey(n, right) || optional.Condition != nil && plan.Volatile(optional.Condition) {
-			return nil
-		}
-		return plan.WithInputs(n, &plan.LeftJoin{Left: n.Body, Right: right.Body, Condition: optional.Condition})
 	case *plan.Join:
 		candidates = len(inputs)
 	case *plan.LeftJoin:
@@ -69,13 +72,13 @@ func (o *optimizer) mergeOptional(left plan.Node, right *plan.Scan, optional *pl
 	case *plan.Filter:
 		read = plan.ExprVars(n.Condition)
 	default:
-		return nil
+		return take(left)
 	}
 	for i, input := range inputs[:candidates] {
 		if !o.decides(inputs, i, used) || !plan.Within(plan.Common(read, used), o.Of(input).Certain) {
 			continue
 		}
-		if inputs[i] = o.mergeOptional(input, right, optional); inputs[i] != nil {
+		if inputs[i] = o.mergeOptional(input, optional, take); inputs[i] != nil {
 			return plan.WithInputs(left, inputs...)
 		}
 		inputs[i] = input

@@ -113,7 +113,11 @@ func (e *estimator) scanSize(scan *plan.Scan) size {
 	origin := e.describe(scan.Records)
 	all := float64(origin.Documents)
 	matching := all
-	if len(scan.Where) > 0 && e.err == nil {
+	// Constants that spell out a key need no round trip.
+	keyed := len(scan.Where) > 0 && e.sameDocument(scan.Records, scan.Body, scan.Body, nil)
+	if keyed {
+		matching = min(all, 1)
+	} else if len(scan.Where) > 0 && e.err == nil {
 		var count int64
 		count, e.err = e.catalog.Estimate(scan.Records.Origin, scan.Where)
 		matching = float64(count)
@@ -123,7 +127,9 @@ func (e *estimator) scanSize(scan *plan.Scan) size {
 	}
 	matching /= float64(max(1, scan.Records.Ranges))
 	if scan.Records.Iterator != nil && scan.Records.Origin.File == nil {
-		all, matching = all*itemsPerArray, matching*itemsPerArray
+		if all *= itemsPerArray; !keyed {
+			matching *= itemsPerArray
+		}
 	}
 	guess := size{rows: max(matching, 1) * rowsPerRecord(scan.Body), domains: map[plan.Var]float64{}}
 	for v, forms := range e.Of(scan).Forms {
@@ -171,6 +177,8 @@ func rowsPerRecord(body plan.Node) float64 {
 		}
 	case *plan.Tuples:
 		rows = itemsPerArray
+	case *plan.Items:
+		rows = itemsPerArray * rowsPerRecord(n.Body)
 	case *plan.Union:
 		// Many branches mostly mean many filters, each of which few records pass.
 		rows = math.Sqrt(float64(len(n.Inputs)))

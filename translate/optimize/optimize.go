@@ -27,6 +27,9 @@ var sequence = []rule{
 	{"push-filters", (*optimizer).pushFilters},
 	{propagateFilters, nil},
 	{"eliminate-self-joins", (*optimizer).eliminateSelfJoins},
+	{"use-dependencies", (*optimizer).useDependencies},
+	{"merge-documents", (*optimizer).mergeDocuments},
+	{"fuse-leaves", (*optimizer).fuseLeaves},
 	{"join-on-equality", (*optimizer).joinOnEquality},
 	{"propagate-constants", (*optimizer).propagateConstants},
 	{"push-filters", (*optimizer).pushFilters},
@@ -40,8 +43,12 @@ var sequence = []rule{
 	{orderJoins, (*optimizer).orderJoins},
 	{bindJoins, nil},
 	{"push-filters", (*optimizer).pushFilters},
+	{"bind-comparisons", (*optimizer).bindComparisons},
 	{"push-limits", (*optimizer).pushLimits},
 	{"share-cursors", (*optimizer).shareCursors},
+	{"share-lookups", (*optimizer).shareLookups},
+	{"group-on-server", (*optimizer).groupOnServer},
+	{"sort-on-server", (*optimizer).sortOnServer},
 }
 
 // Rules returns the names of the rules, in the order in which they first run.

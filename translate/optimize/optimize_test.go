@@ -25,12 +25,19 @@ var rewrite = flag.Bool("rewrite", false, "write the plans into testdata instead
 type catalog struct{}
 
 var descriptions = map[string]plan.Description{
+	"products": {
+		Documents: 1_000_000, Remote: true, Aggregable: true, Keys: []plan.Key{{Fields: []string{"_id"}, Total: true}},
+		Indexed: []string{"_id", "weight", "colors"},
+	},
 	"people": {Documents: 1_000_000, Remote: true, Countable: true, Keys: []plan.Key{{Fields: []string{"_id"}, Total: true}}, Indexed: []string{"_id", "city"}},
 	"cities": {Documents: 100, Remote: true, Countable: true, Keys: []plan.Key{{Fields: []string{"code"}}}, Indexed: []string{"code"}},
 	"visits": {Documents: 5_000_000, Remote: true, Countable: true},
 }
 
 func (catalog) Describe(origin mapping.Origin) (plan.Description, error) {
+	if origin.Derived != nil {
+		return plan.Description{Aggregable: true, Worthwhile: origin.Derived.Collection == "products"}, nil
+	}
 	return descriptions[origin.Collection], nil
 }
 

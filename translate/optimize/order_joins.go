@@ -11,12 +11,10 @@ import (
 // that keeps the result smallest. In each pair the smaller side is held, and the larger one streams.
 func (o *optimizer) orderJoins(root plan.Node) plan.Node {
 	j := &joinOrderer{estimator: estimator{optimizer: o, known: map[plan.Node]size{}}, readers: map[string]int{}}
+	j.channel = lastChannel(root)
 	plan.Walk(root, func(node plan.Node) {
-		switch n := node.(type) {
-		case *plan.Scan:
-			j.readers[n.Records.Documents]++
-		case *plan.Publish:
-			j.channel = max(j.channel, n.Channel)
+		if scan, ok := node.(*plan.Scan); ok {
+			j.readers[scan.Records.Documents]++
 		}
 	})
 	return rewriteAboveScans(root, func(node plan.Node) plan.Node {

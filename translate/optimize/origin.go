@@ -10,6 +10,8 @@ import (
 type origin struct {
 	plan.Description
 	keys []*plan.Key
+	// uniqueKeys has the keys that follow from each of Unique.
+	uniqueKeys [][]*plan.Key
 }
 
 func (o *optimizer) describe(records *plan.Records) *origin {
@@ -24,6 +26,9 @@ func (o *optimizer) describe(records *plan.Records) *origin {
 	for i := range known.Keys {
 		known.keys = append(known.keys, &known.Keys[i])
 	}
+	for _, unique := range known.Unique {
+		known.uniqueKeys = append(known.uniqueKeys, []*plan.Key{{Fields: []string{unique.Path}}, {Fields: []string{plan.ItemsField(unique.Path)}}})
+	}
 	o.origins[records.Origin] = known
 	return known
 }
@@ -37,5 +42,12 @@ func (o *optimizer) keys(records *plan.Records, source *plan.Source) []*plan.Key
 	if records.Iterator != nil {
 		return source.Declared
 	}
-	return slices.Concat(source.Declared, o.describe(records).keys)
+	known := o.describe(records)
+	keys := slices.Concat(source.Declared, known.keys)
+	for i, unique := range known.Unique {
+		if source.Filter.Implies(unique.Filter) {
+			keys = append(keys, known.uniqueKeys[i]...)
+		}
+	}
+	return keys
 }

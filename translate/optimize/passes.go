@@ -10,7 +10,7 @@ import (
 // node's rows which bind v to certain terms are not wanted, the input's rows which do are not needed either.
 func (o *optimizer) passes(node plan.Node, index int, v plan.Var) bool {
 	switch n := node.(type) {
-	case *plan.Scan, *plan.Union, *plan.Join, *plan.Filter, *plan.Distinct, *plan.Extend, *plan.Number, *plan.Publish:
+	case *plan.Scan, *plan.Items, *plan.Union, *plan.Join, *plan.Filter, *plan.Distinct, *plan.Extend, *plan.Number, *plan.Publish:
 		return true
 	case *plan.LeftJoin, *plan.Minus, *plan.Exists:
 		return index == 0 || o.Of(plan.Inputs(node)[0]).Always(v)

@@ -28,9 +28,9 @@ func (o *optimizer) pushToSource(root plan.Node) plan.Node {
 		if scan.Records.Origin.Statement != nil {
 			return node
 		}
-		where, possible := foldBody(scan.Body, nil, func(leaf plan.Node, conditions []sparql.Expr) (mongoql.Filter, bool) {
+		where, possible := foldBody(scan.Records, scan.Body, nil, func(records *plan.Records, leaf plan.Node, conditions []sparql.Expr) (mongoql.Filter, bool) {
 			if match, ok := leaf.(*plan.Match); ok {
-				return o.matchFilter(scan.Records, match, conditions)
+				return o.matchFilter(records, match, conditions)
 			}
 			return leaf.(*plan.Tuples).Source.Filter, true
 		})
@@ -112,22 +112,22 @@ func (o *optimizer) mayBeMissing(records *plan.Records, source *plan.Source, for
 	return form.Compound() || slices.ContainsFunc(form.Holes, func(hole plan.Hole) bool { return !slices.Contains(settled, hole.Field) })
 }
 
-type leafFilter func(leaf plan.Node, conditions []sparql.Expr) (filter mongoql.Filter, possible bool)
+type leafFilter func(records *plan.Records, leaf plan.Node, conditions []sparql.Expr) (filter mongoql.Filter, possible bool)
 
 // foldBody combines the filters of a body's leaves, each of which is told the conditions that stand above it.
-func foldBody(body plan.Node, conditions []sparql.Expr, ofLeaf leafFilter) (mongoql.Filter, bool) {
+func foldBody(records *plan.Records, body plan.Node, conditions []sparql.Expr, ofLeaf leafFilter) (mongoql.Filter, bool) {
 	var filters []mongoql.Filter
 	switch n := body.(type) {
 	case *plan.Union:
 		for _, input := range n.Inputs {
-			if filter, possible := foldBody(input, conditions, ofLeaf); possible {
+			if filter, possible := foldBody(records, input, conditions, ofLeaf); possible {
 				filters = append(filters, filter)
 			}
 		}
 		return AnyOf(filters), len(filters) > 0
 	case *plan.Join:
 		for _, input := range n.Inputs {
-			filter, possible := foldBody(input, conditions, ofLeaf)
+			filter, possible := foldBody(records, input, conditions, ofLeaf)
 			if !possible {
 				return nil, false
 			}
@@ -135,12 +135,14 @@ func foldBody(body plan.Node, conditions []sparql.Expr, ofLeaf leafFilter) (mong
 		}
 		return mongoql.And(filters...), true
 	case *plan.Filter:
-		return foldBody(n.Input, slices.Concat(conditions, plan.Conjuncts(n.Condition)), ofLeaf)
+		return foldBody(records, n.Input, slices.Concat(conditions, plan.Conjuncts(n.Condition)), ofLeaf)
 	case *plan.LeftJoin, *plan.Distinct, *plan.Project:
 		// A projection in a body hides only variables that nothing above it reads.
-		return foldBody(plan.Inputs(body)[0], conditions, ofLeaf)
+		return foldBody(records, plan.Inputs(body)[0], conditions, ofLeaf)
+	case *plan.Items:
+		return foldBody(n.Records, n.Body, conditions, ofLeaf)
 	default:
-		return ofLeaf(body, conditions)
+		return ofLeaf(records, body, conditions)
 	}
 }
 
@@ -165,16 +167,21 @@ func AnyOf(filters []mongoql.Filter) mongoql.Filter {
 
 // Narrow returns the scan's filter for the rows in which its bound variable is one of the terms.
 func Narrow(scan *plan.Scan, terms []rdf.Term) (filter mongoql.Filter, possible bool) {
-	inverted := map[*plan.Form]inversion{nil: {possible: true}}
-	filter, possible = foldBody(scan.Body, nil, func(leaf plan.Node, _ []sparql.Expr) (mongoql.Filter, bool) {
-		var form *plan.Form
-		if match, ok := leaf.(*plan.Match); ok {
-			form = match.Form(scan.Bind.Var)
+	type place struct {
+		records *plan.Records
+		form    *plan.Form
+	}
+	inverted := map[place]inversion{}
+	filter, possible = foldBody(scan.Records, scan.Body, nil, func(records *plan.Records, leaf plan.Node, _ []sparql.Expr) (mongoql.Filter, bool) {
+		match, ok := leaf.(*plan.Match)
+		if !ok || match.Form(scan.Bind.Var) == nil {
+			return nil, true
 		}
-		known, done := inverted[form]
+		at := place{records, match.Form(scan.Bind.Var)}
+		known, done := inverted[at]
 		if !done {
-			known.filter, known.possible = pushdown.Terms(scan.Records, form, terms)
-			inverted[form] = known
+			known.filter, known.possible = pushdown.Terms(records, at.form, terms)
+			inverted[at] = known
 		}
 		return known.filter, known.possible
 	})

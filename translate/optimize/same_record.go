@@ -100,6 +100,9 @@ func (o *optimizer) identify(records *plan.Records, a, b *plan.Match, vars []pla
 	if len(equal) == 0 {
 		return false
 	}
+	if records.Iterator == nil && len(o.describe(records).Unique) > 0 {
+		equal = append(equal, indexedFields(a, equal)...)
+	}
 	keysOfB := o.keys(records, b.Source)
 	return slices.ContainsFunc(o.keys(records, a.Source), func(key *plan.Key) bool {
 		return slices.Contains(keysOfB, key) && !slices.ContainsFunc(key.Fields, func(field string) bool { return !slices.Contains(equal, field) })
@@ -118,6 +121,18 @@ func (o *optimizer) needOneUniqueTerm(records *plan.Records, a, b *plan.Match) b
 			return left.Term == right.Term && o.oneUniqueForm(records, left.Form, right.Form)
 		})
 	})
+}
+
+// indexedFields returns the names by which the keys of multikey indexes know some of a leaf's fields.
+func indexedFields(match *plan.Match, fields []string) (indexed []string) {
+	for _, form := range match.Forms() {
+		for _, hole := range form.Holes {
+			if slices.Contains(fields, hole.Field) {
+				indexed = append(indexed, plan.IndexedField(hole.Reference))
+			}
+		}
+	}
+	return indexed
 }
 
 // fixedFields returns the template forms that a leaf's constants demand of its fields.

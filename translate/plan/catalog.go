@@ -15,12 +15,17 @@ type Description struct {
 	Remote bool
 	// Countable is true if the source can count the matches of an exact filter without handing them out.
 	Countable bool
+	// Aggregable is true if the source can run a pipeline with a mongoql.Summary on the origin or, if the origin is
+	// such a pipeline, that very one. It is Worthwhile if it is expected to cost clearly less than a find.
+	Aggregable, Worthwhile bool
 	// Cached is true if the documents are in memory, where a scan costs little and an index serves only equality.
 	Cached bool
 	Keys   []Key
 	// UniqueForms has the names of forms that give no term for two documents. That is more than a key says where
 	// a template is ambiguous, as "{a}-{b}" is.
 	UniqueForms []string
+	// Unique lists what tells documents apart besides Keys.
+	Unique []Unique
 	// Indexed lists the dotted paths that lead an index which serves equality.
 	Indexed []string
 	// Table is a *sqlgen.Table if the origin is in an SQL database, which can then be sent whole subtrees.
@@ -33,6 +38,13 @@ type Key struct {
 	Fields []string
 	// Total is true if every document has the fields, with values that cannot be data errors (no strings).
 	Total bool
+}
+
+// Unique says that no two documents which match Filter share a template form among the values that an index has for
+// them at a dotted path. One document may hold a value several times.
+type Unique struct {
+	Path   string
+	Filter mongoql.Filter
 }
 
 // Catalog answers the planner's questions about the sources.

@@ -85,7 +85,7 @@ func (a *Analysis) Of(node Node) *Facts {
 
 func (a *Analysis) derive(node Node) *Facts {
 	switch node.(type) {
-	case *Scan, *Filter, *Distinct, *Order, *Slice, *Minus, *Credit:
+	case *Scan, *Items, *Filter, *Distinct, *Order, *Slice, *Minus, *Credit:
 		return a.Of(*node.inputs()[0])
 	}
 	facts := &Facts{Forms: map[Var][]*Form{}, always: map[Var]bool{}}

@@ -201,8 +201,7 @@ func FieldOf(reference *mapping.Reference) string {
 	var names []string
 	for _, segment := range reference.Path.Segments {
 		selector := segment.Selectors[0]
-		if segment.Descendant || len(segment.Selectors) > 1 || selector.Kind != jsonpath.Name ||
-			selector.Name == "" || strings.ContainsAny(selector.Name, ".$") || '0' <= selector.Name[0] && selector.Name[0] <= '9' {
+		if segment.Descendant || len(segment.Selectors) > 1 || selector.Kind != jsonpath.Name || !PlainName(selector.Name) {
 			return reference.String()
 		}
 		names = append(names, selector.Name)

@@ -48,6 +48,8 @@ func (f *formatter) label(node Node) string {
 	switch n := node.(type) {
 	case *Scan:
 		return scanLabel(n)
+	case *Items:
+		return "Items " + n.Records.Iterator.String()
 	case *Match:
 		return f.matchLabel(n)
 	case *Tuples:
@@ -103,7 +105,7 @@ func when(condition bool, text string) string {
 }
 
 func scanLabel(scan *Scan) string {
-	label := "Scan " + scan.Records.Origin.String()
+	label := "Scan " + scan.Records.Name()
 	if scan.Records.Iterator != nil {
 		label += " each " + scan.Records.Iterator.String()
 	}
@@ -114,7 +116,11 @@ func bindLabel(bind *Subscription) string {
 	if bind == nil {
 		return ""
 	}
-	return fmt.Sprintf(" for %s from bind %d", FormatVar(bind.Var), bind.Channel)
+	label := fmt.Sprintf(" for %s from bind %d", FormatVar(bind.Var), bind.Channel)
+	for _, c := range bind.Comparisons {
+		label += fmt.Sprintf(", %s %s bind %d", FormatVar(c.Var), c.Operator, c.Channel)
+	}
+	return label
 }
 
 func (f *formatter) matchLabel(match *Match) string {

@@ -139,6 +139,15 @@ type Subscription struct {
 	Var     Var
 	// Most is the number of values beyond which it is cheaper to ignore them.
 	Most int
+	// Comparisons further restrict the rows that are wanted. Their channels end before this one does.
+	Comparisons []Comparison
+}
+
+// Comparison holds if Var stands in a relation, such as "<", to one of the values of a Publish.
+type Comparison struct {
+	Channel  Channel
+	Var      Var
+	Operator string
 }
 
 // BindBatch is how many values go into one find, and MaxBindValues how many a Publish collects for a bind join.

@@ -22,9 +22,17 @@ type Records struct {
 	Ranges int
 }
 
+// Name returns the origin as the mapping has it, even if the planner put a pipeline in its place.
+func (r *Records) Name() string {
+	if q := r.Origin.Derived; q != nil && q.Summary != nil {
+		return mapping.Origin{Source: r.Origin.Source, Collection: q.Collection}.String() + " through a pipeline"
+	}
+	return r.Origin.String()
+}
+
 // Scan evaluates Body for each record on its own, and gives all the rows.
 //
-// The leaves of a body are Match and Tuples; above them may stand Union, Join, LeftJoin, Filter, Project
+// The leaves of a body are Match and Tuples; above them may stand Union, Join, LeftJoin, Filter, Project, Items
 // and Distinct. So a self-join on a key becomes a Join inside one body, and a join of an n-way with an m-way
 // union stays n+m leaves large.
 type Scan struct {
@@ -52,6 +60,9 @@ type Source struct {
 	Filter mongoql.Filter
 	// Declared holds the keys that the mapping declares for this source or for one that contains it.
 	Declared []*Key
+	// Dependencies are declared likewise. DocumentKeys are the keys of the documents that an iterator reads.
+	Dependencies []*mapping.Constraint
+	DocumentKeys []*Key
 }
 
 // Match gives, for a record that passes the source's filter and meets Needs, every combination of the

@@ -112,6 +112,15 @@ func selects(records *plan.Records, reference *mapping.Reference, set *values) m
 	return follow(segments, tests, maxDepth).filter()
 }
 
+// FromDocument returns the reference that selects in a document what this one does in all its records, or nil.
+func FromDocument(records *plan.Records, reference *mapping.Reference) *mapping.Reference {
+	segments, exact := locate(records, reference)
+	if !exact || slices.ContainsFunc(records.PushDowns, func(p mapping.PushDown) bool { return len(p.Reference.Embedded) > 0 }) {
+		return nil
+	}
+	return &mapping.Reference{Path: &jsonpath.Path{Segments: segments}}
+}
+
 // locate returns a reference's path from the document. If it is not exact, it leads to something that the
 // reference's values are made from.
 func locate(records *plan.Records, reference *mapping.Reference) (segments []jsonpath.Segment, exact bool) {

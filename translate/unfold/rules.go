@@ -81,7 +81,7 @@ func Normalize(m *mapping.Mapping) *Rules {
 	for _, triplesMap := range m.TriplesMaps {
 		n.readers[triplesMap] = n.reader(triplesMap)
 	}
-	n.declareKeys(m)
+	n.declareConstraints(m)
 	rules := &Rules{}
 	for _, triplesMap := range m.TriplesMaps {
 		for _, pair := range triplesMap.PredicateObjects {
@@ -146,32 +146,6 @@ func (n *normalizer) reader(triplesMap *mapping.TriplesMap) reader {
 	})
 	source := intern(n.sources, recordsKey+"\x00"+filterKey(local), &plan.Source{Filter: local})
 	return reader{triplesMap: triplesMap, records: records, source: source}
-}
-
-// declareKeys gives each source the xrr:uniqueRefs of the sources that contain it. Two sources that each declare
-// a key say nothing about one another: {kind: "user"} and {kind: "profile"} may both hold the id 1.
-func (n *normalizer) declareKeys(m *mapping.Mapping) {
-	type declaration struct {
-		source *plan.Source
-		field  string
-	}
-	seen := map[declaration]bool{}
-	for _, declarer := range m.TriplesMaps {
-		wide := n.readers[declarer]
-		for _, reference := range declarer.Source.UniqueRefs {
-			field := plan.FieldOf(reference)
-			if seen[declaration{wide.source, field}] {
-				continue
-			}
-			seen[declaration{wide.source, field}] = true
-			key := &plan.Key{Fields: []string{field}}
-			for _, narrow := range n.readers {
-				if narrow.records == wide.records && narrow.source.Filter.Implies(wide.source.Filter) {
-					narrow.source.Declared = plan.Merge(narrow.source.Declared, key)
-				}
-			}
-		}
-	}
 }
 
 func filterKey(filter mongoql.Filter) string {

@@ -20,11 +20,12 @@ var errSampleRead = errors.New("the sample is read")
 
 // pass reads a collection once, for all the triples maps over it.
 type pass struct {
-	origin mapping.Origin
-	strict mongoql.Filter
-	sample Sample
-	maps   []*mapCheck
-	keys   []*uniqueKey
+	origin      mapping.Origin
+	strict      mongoql.Filter
+	sample      Sample
+	maps        []*mapCheck
+	keys        []*uniqueKey
+	constraints []*constraintCheck
 
 	documents, bytes int64
 	// partial is true if some documents were left unread.
@@ -70,6 +71,12 @@ func (p *pass) add(m *mapCheck) {
 			p.keys, m.keys = append(p.keys, key), append(m.keys, key)
 		}
 	}
+	for _, declared := range m.Source.Constraints {
+		constraint := newConstraintCheck(m.TriplesMap, declared)
+		if !slices.ContainsFunc(p.constraints, constraint.equals) {
+			p.constraints, m.constraints = append(p.constraints, constraint), append(m.constraints, constraint)
+		}
+	}
 }
 
 func (p *pass) run(ctx context.Context, source pipeline.Source) error {
@@ -112,7 +119,7 @@ func (p *pass) each(ctx context.Context, source pipeline.Source, read func(docs 
 }
 
 func (p *pass) read(docs []visited, matching [][]int32) error {
-	if len(p.keys) == 0 && (p.documents >= p.sample.Documents || p.bytes >= p.sample.Bytes) {
+	if len(p.keys)+len(p.constraints) == 0 && (p.documents >= p.sample.Documents || p.bytes >= p.sample.Bytes) {
 		return errSampleRead
 	}
 	for _, doc := range docs {

@@ -21,6 +21,7 @@ type mapCheck struct {
 	iterator                         *probe
 	termMaps                         []*termMapCheck
 	keys                             []*uniqueKey
+	constraints                      []*constraintCheck
 	// joinKeys has, for each link from or to the map, the term maps on this side of it.
 	joinKeys [][]*mapping.TermMap
 
@@ -65,8 +66,10 @@ func newMapCheck(m *mapping.TriplesMap) *mapCheck {
 	if m.Source.Iterator != nil {
 		c.iterator = &probe{reference: &mapping.Reference{Path: m.Source.Iterator}}
 	}
-	for _, reference := range m.Source.UniqueRefs {
-		c.references = append(c.references, referenceProbes(reference, m.Place)...)
+	for _, constraint := range m.Source.AllConstraints() {
+		for _, reference := range slices.Concat(constraint.Determinants, constraint.Dependents) {
+			c.references = append(c.references, referenceProbes(reference, m.Place)...)
+		}
 	}
 	c.watch(m.Subject)
 	return c
@@ -149,6 +152,9 @@ func (c *mapCheck) read(doc *visited, evaluated int64) {
 		for _, key := range c.keys {
 			key.add(record, doc)
 		}
+		for _, constraint := range c.constraints {
+			constraint.add(record, doc)
+		}
 		if c.records <= evaluated {
 			c.evaluate(record, doc, err)
 		}
@@ -204,6 +210,9 @@ func (c *mapCheck) report(found *report, p *pass) {
 	}
 	for _, key := range c.keys {
 		key.report(found)
+	}
+	for _, constraint := range c.constraints {
+		constraint.report(found)
 	}
 }
 

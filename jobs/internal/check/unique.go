@@ -35,9 +35,11 @@ func newUniqueKey(declarer *mapping.TriplesMap, reference *mapping.Reference) *u
 
 // equals reports whether two keys over one origin say the same.
 func (k *uniqueKey) equals(other *uniqueKey) bool {
-	a, b := k.declarer.Source, other.declarer.Source
-	return slices.Equal(a.Filter, b.Filter) && k.reference.String() == other.reference.String() &&
-		fmt.Sprint(a.Iterator, a.PushDowns) == fmt.Sprint(b.Iterator, b.PushDowns)
+	return k.reference.String() == other.reference.String() && sameRecords(k.declarer.Source, other.declarer.Source)
+}
+
+func sameRecords(a, b *mapping.LogicalSource) bool {
+	return slices.Equal(a.Filter, b.Filter) && fmt.Sprint(a.Iterator, a.PushDowns) == fmt.Sprint(b.Iterator, b.PushDowns)
 }
 
 // add enters a record's values only once all are looked up, since it may hold one twice.
