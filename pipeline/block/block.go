@@ -40,6 +40,15 @@ func (l *Layout) Slot(name string) int {
 	return len(l.names) - 1
 }
 
+// Among tells, for each slot, whether its field is one of the names.
+func (l *Layout) Among(names []string) []bool {
+	among := make([]bool, len(l.names))
+	for slot, name := range l.names {
+		among[slot] = slices.Contains(names, name)
+	}
+	return among
+}
+
 // find returns the number of a field, or -1.
 func (l *Layout) find(name []byte) int32 {
 	for _, slot := range l.byHash[nameHash(name)] {

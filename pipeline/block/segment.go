@@ -46,13 +46,20 @@ func (s *Segment) Column(name string) *Column {
 }
 
 // AppendRecord appends a document as BSON, with the fields that are kept.
-func (s *Segment) AppendRecord(dst []byte, row int) []byte {
+func (s *Segment) AppendRecord(dst []byte, row int) []byte { return s.AppendFields(dst, row, nil) }
+
+// AppendFields is AppendRecord for a reader that needs only the slots that are true, or all for nil. Each column
+// that is left out saves a cache miss.
+func (s *Segment) AppendFields(dst []byte, row int, wanted []bool) []byte {
 	if s.whole != nil {
 		return append(dst, s.whole.At(row).Data...)
 	}
 	start := len(dst)
 	dst = append(dst, 0, 0, 0, 0)
 	for slot, column := range s.columns {
+		if wanted != nil && !wanted[slot] {
+			continue
+		}
 		if v := column.At(row); v.Type != 0 {
 			dst = append(append(append(append(dst, byte(v.Type)), s.layout.names[slot]...), 0), v.Data...)
 		}

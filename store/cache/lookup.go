@@ -1,6 +1,7 @@
 package cache
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -138,9 +139,9 @@ func (t *table) access(filter mongoql.Filter) *lookup {
 	return t.lookUp(filter, max(t.count/minGain, minSegmentRows))
 }
 
-// batches returns at least the documents that match a filter, each once.
-func (t *table) batches(filter mongoql.Filter, batchSize int) (batches []pipeline.Documents) {
-	served := t.access(filter)
+// batches returns at least the documents that match a request's filter, each once.
+func (t *table) batches(request pipeline.Request) (batches []pipeline.Documents) {
+	served, wanted := t.access(request.Filter), t.layout.Among(append([]string{"_id"}, request.Fields...))
 	var loose [][]byte
 	var memory []byte
 	for _, p := range t.pieces {
@@ -155,13 +156,13 @@ func (t *table) batches(filter mongoql.Filter, batchSize int) (batches []pipelin
 			default:
 				for _, row := range selected {
 					start := len(memory)
-					memory = segment.AppendRecord(memory, int(row))
+					memory = segment.AppendFields(memory, int(row), wanted)
 					loose = append(loose, memory[start:])
 				}
 			}
 		}
 	}
-	for raw := range slices.Chunk(loose, batchSize) {
+	for raw := range slices.Chunk(loose, cmp.Or(request.BatchSize, loadBatch)) {
 		batches = append(batches, pipeline.Documents{Raw: raw})
 	}
 	return batches

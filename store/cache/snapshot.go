@@ -1,7 +1,6 @@
 package cache
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -70,7 +69,7 @@ func (s *snapshot) Split(ctx context.Context, request pipeline.Request) ([]pipel
 	if t == nil {
 		return s.Source.Split(ctx, request)
 	}
-	batches := t.batches(request.Filter, cmp.Or(request.BatchSize, loadBatch))
+	batches := t.batches(request)
 	var taken atomic.Int64
 	part := func(ctx context.Context, yield func(pipeline.Documents) error) error {
 		for next := taken.Add(1); next <= int64(len(batches)) && ctx.Err() == nil; next = taken.Add(1) {
