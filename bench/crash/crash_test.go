@@ -16,6 +16,9 @@ import (
 	"github.com/quadrille-rdf/quadrille/bench/testenv"
 )
 
+// patient keeps a busy machine from passing for a server that is away when a feed starts.
+const patient = "serverSelectionTimeoutMS=60000"
+
 // TestKills takes QUADRILLE_TEST_KILLS and QUADRILLE_TEST_SEED. The seed decides the writes and the pauses, but not how
 // the processes interleave.
 func TestKills(t *testing.T) {
@@ -24,7 +27,7 @@ func TestKills(t *testing.T) {
 	dice := rand.New(rand.NewPCG(seed, 2))
 	pause := func(longest time.Duration) { time.Sleep(time.Duration(dice.Int64N(int64(longest)))) }
 	database := testenv.OwnMongo(t, mongod.Options{})
-	site, writes := newSite(t, database.URI("shop")), newWriter(t, database.URI("shop"), seed)
+	site, writes := newSite(t, database.URI("shop")+"?"+patient), newWriter(t, database.URI("shop"), seed)
 	writes.fill(t, 4000)
 	stopWrites := writes.start(t)
 	early := 0
