@@ -103,8 +103,9 @@ func trySQLSeed(t *testing.T, db *sqld.Database, seed uint64, seen map[string]in
 			if err != nil {
 				t.Fatalf("%v\nwith %+v\n%s\n%s\n%s\n%s", err, settings, query, explained, text[len(random.Prologue):], script)
 			}
+			_, statements, _ := strings.Cut(explained, "\nRead 1:")
 			for _, clause := range sqlClauses {
-				seen[clause] += min(strings.Count(explained, clause), 1)
+				seen[clause] += min(strings.Count(statements, clause), 1)
 			}
 		}
 	}

@@ -175,7 +175,7 @@ func (s *sqLite) column(name, declared string, affine, collated bool) *sqlgen.Co
 	case has("INT"):
 	case has("CHAR", "CLOB", "TEXT"):
 		t.Kind = sqlgen.Text
-	case has("REAL", "FLOA", "DOUB"):
+	case has("REAL", "FLOA", "DOUB"): //nolint:misspell // These are SQLite's own abbreviations.
 		t.Kind = sqlgen.Double
 	}
 	return newColumn(name, t, "")

@@ -172,10 +172,10 @@ func (b *builder) hasText(v value, texts ...string) verdict {
 		for _, kind := range v.kindsFor(text) {
 			t := v.Type
 			t.Kind = kind
-			switch p, outcome := b.dialect.spell(t, text); {
-			case outcome == undecided:
+			switch p, outcome := b.dialect.spell(t, text); outcome {
+			case undecided:
 				return unknown
-			case outcome == spelled:
+			case spelled:
 				found.literals = append(found.literals, p)
 			}
 		}
