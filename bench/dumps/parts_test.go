@@ -107,6 +107,19 @@ func trySolutions(t testing.TB, graph *jobs.Graph, query jobs.Query) ([]string, 
 	return sortedLines(text), err
 }
 
+func TestAQueryThatCannotBeSplitIsOneLeaf(t *testing.T) {
+	uri, db := testenv.Mongo(t)
+	insert(t, db, shop(400))
+	graph, used := open(t, jobs.Config{Source: uri}), map[string]int{}
+	query := jobs.Query{Text: "SELECT ?city (COUNT(*) AS ?n) { ?c ex:city ?city } GROUP BY ?city ORDER BY ?city LIMIT 3"}
+	whole, err := graph.Query(t.Context(), query)
+	must(t, err)
+	plan := makePlan(t, graph, jobs.PlanOptions{Parts: 3, Query: &query})
+	if expectLines(t, "stages", stageRunner{t, graph, plan, used}.result(), linesOf(rowsOf(t, whole))); len(used) != 1 || used["leaf"] != 1 {
+		t.Errorf("the stages are %v", used)
+	}
+}
+
 func TestPartsThatCannotBe(t *testing.T) {
 	source := export(t, shop(40))
 	graph := open(t, jobs.Config{Source: source})

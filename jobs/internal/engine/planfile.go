@@ -183,7 +183,7 @@ func (c plannedCatalog) Describe(origin mapping.Origin) (plan.Description, error
 		return plan.Description{}, err
 	}
 	description, err := c.Catalog.Describe(origin)
-	description.Documents, description.Keys = planned.Documents, nil
+	description.Documents, description.Keys, description.Unique = planned.Documents, nil, nil
 	for _, key := range planned.Keys {
 		description.Keys = append(description.Keys, plan.Key{Fields: key.Fields, Total: key.Total})
 	}
