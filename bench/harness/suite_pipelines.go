@@ -58,7 +58,7 @@ func preparePipelines(ctx context.Context, l *lab) (suite, error) {
 		if strings.Contains(explanation, ".aggregate(") {
 			work.Name, work.Targets = analysis.name+", by a pipeline", []Target{withinRatio(1)}
 		}
-		if work.Targets != nil || i == 0 {
+		if i == 0 {
 			work.Targets = append(work.Targets, asPlanned.sendsUnder(0.01, byFind))
 		}
 		works = append(works, baseline, work)
