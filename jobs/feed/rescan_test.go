@@ -66,7 +66,7 @@ func TestLostHistory(t *testing.T) {
 	set := must(mongod.StartSet(t.Context(), 1, 1))(t)
 	defer set.Stop()
 	client := must(mongo.Connect(options.Client().ApplyURI(set.URI("shop"))))(t)
-	defer client.Disconnect(t.Context())
+	defer func() { check(t, client.Disconnect(t.Context())) }()
 	r := newRig(t, set.URI("shop"), namesOf("db.people.find({})"))
 	r.db = client.Database("shop")
 	r.insert("people", "{'_id': 1, 'name': 'a'}", "{'_id': 2, 'name': 'b'}")
@@ -105,7 +105,7 @@ func TestSourcesWithoutAStream(t *testing.T) {
 			if name == "standalone" {
 				r.config.Source = testenv.OwnMongo(t, mongod.Options{Standalone: true}).URI("shop")
 				client := must(mongo.Connect(options.Client().ApplyURI(r.config.Source)))(t)
-				defer client.Disconnect(t.Context())
+				defer func() { check(t, client.Disconnect(t.Context())) }()
 				r.db = client.Database("shop")
 			}
 			r.insert("people", "{'_id': 1, 'name': 'a', 'age': 20}", "{'_id': 2, 'name': 'b', 'age': 30}", "{'_id': 3, 'name': 'c', 'age': 17}")

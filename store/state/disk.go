@@ -16,8 +16,8 @@ import (
 
 const (
 	// Pebble counts its memtables and large batches against the cache, and enough must be left for the Bloom filters.
-	leastCache    = 80 << 20
-	memTableBytes = 8 << 20
+	leastCache    = 96 << 20
+	memTableBytes = 16 << 20
 )
 
 // disk is the Pebble database.

@@ -46,7 +46,7 @@ func openOutbox(d *disk, last uint64) (*Outbox, error) {
 func encodePatch(buffer []byte, made time.Time, lines []byte) []byte {
 	buffer = slices.Grow(buffer[:0], 8+s2.MaxEncodedLen(len(lines)))
 	buffer = binary.BigEndian.AppendUint64(buffer, uint64(made.UnixMicro()))
-	return buffer[:8+len(s2.Encode(buffer[8:cap(buffer)], lines))]
+	return buffer[:8+len(s2.Encode(buffer[8:cap(buffer)], lines))] //nolint:staticcheck // S2 is part of the stored format.
 }
 
 func (o *Outbox) announce(last uint64) {
