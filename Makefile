@@ -21,9 +21,9 @@ demo: build
 tools:
 	@bench/tools/obtain.sh mongod mongo-tools sql-servers chromium comunica venv || echo "Going on: the tests that need what is missing will be skipped."
 
-# Go's test cache cannot see the programs and servers that tests run, hence -count=1.
+# Go's test cache cannot see the programs and servers that tests run, hence -count=1. `make lint` vets.
 test: tools
-	go test -count=1 ./...
+	go test -count=1 -vet=off ./...
 
 # It starts a Spark master and two workers on loopback, and needs Java 17 or later.
 test-spark:
