@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"unicode/utf8"
 
 	"github.com/quadrille-rdf/quadrille/store/files/internal/content"
 )
@@ -28,6 +29,10 @@ func ReadText(path string) (string, error) {
 
 // DecodeText is ReadText for bytes that were already read. Its errors begin with name.
 func DecodeText(data []byte, name string) (string, error) {
+	// Most queries are such text, and the detection's buffers would cost more than planning them.
+	if len(data) <= maxText && utf8.Valid(data) && bytes.IndexByte(data, 0) < 0 && !bytes.ContainsRune(data, '\uFEFF') {
+		return string(data), nil
+	}
 	open := func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(data)), nil }
 	stream, err := content.OpenText(open, content.Declared(""))
 	if err != nil {

@@ -19,7 +19,7 @@ type segment struct {
 
 // splitSegments cuts the texts around a template's holes.
 func splitSegments(texts []string) []segment {
-	var segments []segment
+	segments := make([]segment, 0, 2+strings.Count(texts[0], "/")+len(texts))
 	var current segment
 	add := func(text string) {
 		if current.open {
