@@ -120,6 +120,26 @@ func TestDataErrors(t *testing.T) {
 	}
 }
 
+func TestAnUnknownFunctionIsRefusedWhereNothingMatches(t *testing.T) {
+	graph := openPeople(t, jobs.Config{AllowedServices: []string{"http://example.org/sparql"}}, 1, `"born": 7`)
+	for _, query := range []string{
+		`ASK { ?s ex:unmapped ?o FILTER(ex:f(?o)) }`,
+		`ASK { ?s ex:born ?o OPTIONAL { ?s ex:unmapped ?x FILTER(ex:f(?x)) } }`,
+		`ASK { ?s ex:unmapped ?o FILTER NOT EXISTS { BIND(1 + ex:f(?o) AS ?x) } }`,
+		`SELECT (SUM(ex:f(?o)) AS ?n) (COUNT(*) AS ?all) { ?s ex:unmapped ?o } GROUP BY ?s`,
+		`SELECT ?s { ?s ex:unmapped ?o } ORDER BY ex:f(?o)`,
+	} {
+		_, err := drain(graph.Query(t.Context(), jobs.Query{Text: query}))
+		if !errors.Is(err, jobs.ErrInvalid) || !strings.Contains(err.Error(), "unknown function <http://example.org/f>") {
+			t.Errorf("%s: got %v", query, err)
+		}
+	}
+	remote := jobs.Query{Text: `ASK { SERVICE <http://example.org/sparql> { ?s ?p ?o FILTER(ex:f(?o)) } }`}
+	if _, err := graph.Explain(t.Context(), jobs.ExplainOptions{Query: &remote}); err != nil {
+		t.Errorf("another endpoint may know the function: %v", err)
+	}
+}
+
 func TestInvalidConfig(t *testing.T) {
 	mappings := []string{"testdata/mapping.ttl"}
 	for want, config := range map[string]jobs.Config{

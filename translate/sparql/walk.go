@@ -13,6 +13,28 @@ func Inspect(p Pattern, visit func(Pattern)) {
 	}
 }
 
+// LocalExpressions returns the expressions of p and of the patterns within it, those of EXISTS too. It leaves out
+// those within a SERVICE, which another endpoint evaluates.
+func LocalExpressions(p Pattern) (list []Expr) {
+	var add func(Pattern)
+	add = func(p Pattern) {
+		if _, remote := p.(*Service); remote {
+			return
+		}
+		for _, input := range inputs(p) {
+			add(input)
+		}
+		for _, e := range expressions(p) {
+			if e != nil {
+				list = append(list, e)
+				leaves(e, func(Var) {}, add)
+			}
+		}
+	}
+	add(p)
+	return list
+}
+
 // InScope returns the variables that a solution of p may bind (section 18.2.1), without the hidden ones.
 func InScope(p Pattern) []Var {
 	var vars varSet

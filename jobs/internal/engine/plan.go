@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/quadrille-rdf/quadrille/pipeline"
+	"github.com/quadrille-rdf/quadrille/pipeline/expr"
 	"github.com/quadrille-rdf/quadrille/pipeline/spill"
 	"github.com/quadrille-rdf/quadrille/store/files"
 	"github.com/quadrille-rdf/quadrille/store/output"
@@ -39,9 +40,7 @@ type Job struct {
 	documents int64
 }
 
-// PlanDump describes every origin first, so that a missing one fails before there is any output.
-func (e *Engine) PlanDump(ctx context.Context) (*Job, error) { return e.planDump(ctx, nil) }
-
+// planDump describes every origin first, so that a missing one fails before there is any output.
 func (e *Engine) planDump(ctx context.Context, within *scope) (*Job, error) {
 	job := &Job{engine: e, scope: within, name: "graph", isDump: true}
 	return job, job.plan(ctx, func(known *catalog, options planner.Options) (*plan.Plan, error) {
@@ -72,8 +71,18 @@ func (e *Engine) planQuery(ctx context.Context, within *scope, text, file, base 
 		job.name = strings.TrimSuffix(filepath.Base(file), filepath.Ext(file))
 	}
 	return job, job.plan(ctx, func(_ *catalog, options planner.Options) (*plan.Plan, error) {
-		return e.planner.Query(query, options)
+		return e.planParsed(query, options)
 	})
+}
+
+// planParsed checks the calls first, since planning drops the patterns that cannot match, and their faults with them.
+func (e *Engine) planParsed(query *sparql.Query, options planner.Options) (*plan.Plan, error) {
+	for _, expression := range sparql.LocalExpressions(query.Pattern) {
+		if err := expr.Check(expression); err != nil {
+			return nil, err
+		}
+	}
+	return e.planner.Query(query, options)
 }
 
 func (e *Engine) parse(text, file, base string) (_ *sparql.Query, err error) {

@@ -112,7 +112,7 @@ func (e *Engine) planStatement(statement Statement, options planner.Options) (*p
 	if len(statement.DefaultGraphs)+len(statement.NamedGraphs) > 0 {
 		query.From, query.FromNamed = statement.DefaultGraphs, statement.NamedGraphs
 	}
-	return e.planner.Query(query, options)
+	return e.planParsed(query, options)
 }
 
 func newCachedPlan(key planKey, prepared Prepared, used map[mapping.Origin]plan.Description) *cachedPlan {

@@ -83,7 +83,7 @@ func (e *Engine) newPartScope(ctx context.Context, part Part, snapshot bool) (*s
 	return s, err
 }
 
-// PlanSteadyDump is PlanDump for a job that resumes its cursors. The part may be zero.
+// PlanSteadyDump plans a dump that resumes its cursors. The part may be zero.
 func (e *Engine) PlanSteadyDump(ctx context.Context, part Part, snapshot bool) (*Job, error) {
 	within, err := e.newPartScope(ctx, part, snapshot)
 	if err != nil {
