@@ -86,7 +86,7 @@ type Progress struct {
 	// Rows counts quads or solutions.
 	Rows      int64
 	Documents int64
-	// ExpectedDocuments is an estimate, and zero if there is none.
+	// ExpectedDocuments is an estimate, and zero if there is none. Once all are read, it equals Documents.
 	ExpectedDocuments int64
 }
 

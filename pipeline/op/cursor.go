@@ -103,6 +103,7 @@ func (c *cursor) fields() []string {
 }
 
 func (c *cursor) run() error {
+	defer c.job.Stats.ended.Add(1)
 	defer func(start time.Time) { c.elapsed = time.Since(start) }(time.Now())
 	for _, s := range c.scans {
 		s.satisfied.Store(s.out.demand() == satisfied)

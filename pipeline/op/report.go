@@ -36,10 +36,18 @@ func (j *job) report(fault DataError) error {
 type Stats struct {
 	// Documents counts those that the source has handed out.
 	Documents atomic.Int64
+	// cursors counts those of the run, and ended those that read no more.
+	cursors, ended atomic.Int64
 
 	mutex sync.Mutex
 	maps  []*mapping.TriplesMap
 	gave  map[*mapping.TriplesMap]*atomic.Bool
+}
+
+// AllRead reports whether Documents is final. Rows that operators hold may still be on their way.
+func (s *Stats) AllRead() bool {
+	ended := s.ended.Load()
+	return ended > 0 && ended == s.cursors.Load()
 }
 
 // creditFor returns the flag that tells whether a triples map has given a quad.

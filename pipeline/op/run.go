@@ -102,6 +102,7 @@ func (j *job) prepare(emit func(*column.Batch) error) error {
 		}
 		return emit(batch)
 	}))
+	j.Stats.cursors.Add(int64(len(j.cursors)))
 	for _, c := range j.cursors {
 		j.fail(c.prepare())
 	}

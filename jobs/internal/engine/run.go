@@ -21,7 +21,7 @@ const (
 // Counts is the work that a job has done.
 type Counts struct {
 	Rows, Documents, DataErrors int64
-	// ExpectedDocuments is an estimate for a dump, and zero for a query.
+	// ExpectedDocuments is an estimate for a dump until all are read, and zero for a query.
 	ExpectedDocuments int64
 }
 
@@ -33,7 +33,12 @@ type run struct {
 }
 
 func (r *run) counts() Counts {
-	return Counts{Rows: r.rows.Load(), Documents: r.stats.Documents.Load(), DataErrors: r.dataErrors.Load(), ExpectedDocuments: r.documents}
+	exact := r.documents > 0 && r.stats.AllRead()
+	counts := Counts{Rows: r.rows.Load(), Documents: r.stats.Documents.Load(), DataErrors: r.dataErrors.Load(), ExpectedDocuments: r.documents}
+	if exact {
+		counts.ExpectedDocuments = counts.Documents
+	}
+	return counts
 }
 
 func (r *run) env() op.Env {
