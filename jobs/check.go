@@ -124,7 +124,7 @@ func checkSource(ctx context.Context, config Config, loaded *mapping.Mapping, ax
 	defer source.Close(ctx) // Nothing was written, so a failure loses nothing.
 	found, err := check.Source(ctx, loaded, source, check.DefaultSample)
 	if err == nil && axioms != nil {
-		env := op.Env{Source: source, Threads: config.Threads, Memory: cmp.Or(config.Memory, DefaultMemory())}
+		env := op.Env{Source: source, Threads: config.Threads, Memory: engine.RowMemory(config.Memory)}
 		var broken []check.Finding
 		broken, err = check.Ontology(ctx, loaded, axioms, env)
 		found = append(found, broken...)

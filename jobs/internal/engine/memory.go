@@ -24,4 +24,10 @@ func MachineMemory() int64 {
 
 // RowMemory returns how much of the process's bound the operators may fill with rows. Half of what the base
 // leaves is kept free, since tables grow by copying and the garbage collector needs room to work in.
-func RowMemory(bound int64) int64 { return max((bound-baseMemory)/2, bound/8, 1) }
+// A bound of zero stands for MachineMemory.
+func RowMemory(bound int64) int64 {
+	if bound == 0 {
+		bound = MachineMemory()
+	}
+	return max((bound-baseMemory)/2, bound/8, 1)
+}
