@@ -2,12 +2,9 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"math"
 	"time"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/quadrille-rdf/quadrille/jobs"
@@ -83,19 +80,3 @@ func (a *app) withGraph(ctx context.Context, work func(context.Context, *jobs.Gr
 	defer graph.Close() // The outputs are complete by then, whatever the server says.
 	return work(ctx, graph)
 }
-
-// byteSize is a flag such as 512MB or 2GiB.
-type byteSize int64
-
-func (s *byteSize) Set(text string) error {
-	size, err := humanize.ParseBytes(text)
-	if err != nil || size > math.MaxInt64 {
-		return errors.New("expected a size such as 512MB or 2GiB")
-	}
-	*s = byteSize(size)
-	return nil
-}
-
-func (s *byteSize) String() string { return fmt.Sprint(int64(*s)) }
-
-func (*byteSize) Type() string { return "SIZE" }

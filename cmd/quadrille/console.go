@@ -42,10 +42,18 @@ func (c *console) warn(message string) { c.print("warning: " + message) }
 
 var password = regexp.MustCompile(`(://[^:/@\s]*:)\S*@`)
 
+// placeholder is how a hint shows where a password goes.
+const placeholder = "://USER:PASSWORD@"
+
 // fail hides passwords once more, for the URI that was typed in the wrong place and comes back as a flag, a file
 // name or a query.
 func (c *console) fail(err error) {
-	c.print("quadrille: " + password.ReplaceAllString(err.Error(), "${1}xxxxx@"))
+	c.print("quadrille: " + password.ReplaceAllStringFunc(err.Error(), func(credentials string) string {
+		if credentials == placeholder {
+			return credentials
+		}
+		return password.ReplaceAllString(credentials, "${1}xxxxx@")
+	}))
 }
 
 func (c *console) showProgress(progress jobs.Progress) {

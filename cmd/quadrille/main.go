@@ -93,6 +93,7 @@ Each flag can also be set by a variable, such as QUADRILLE_SOURCE for --source, 
 	}
 	root.SetFlagErrorFunc(suggestFlag)
 	addCompletion(root)
+	addHelp(root)
 	return root
 }
 

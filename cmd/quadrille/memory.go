@@ -2,8 +2,13 @@ package main
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
+	"math"
 	"os"
 	"runtime/debug"
+
+	"github.com/dustin/go-humanize"
 
 	"github.com/quadrille-rdf/quadrille/jobs"
 )
@@ -24,3 +29,25 @@ func boundMemory(bound int64) {
 	}
 	minHeap = make([]byte, min(bound/64, 16<<20))
 }
+
+// leastSize tells a size from a number whose unit was left out.
+const leastSize = 1 << 20
+
+// byteSize is a flag such as 512MB or 2GiB. Zero stands for the default.
+type byteSize int64
+
+func (s *byteSize) Set(text string) error {
+	size, err := humanize.ParseBytes(text)
+	if err != nil || size > math.MaxInt64 {
+		return errors.New("expected a size such as 512MB or 2GiB")
+	}
+	if size != 0 && size < leastSize {
+		return fmt.Errorf("that is only %s; give at least 1MiB, with a unit, such as 512MB or 2GiB", count(int64(size), "byte"))
+	}
+	*s = byteSize(size)
+	return nil
+}
+
+func (s *byteSize) String() string { return fmt.Sprint(int64(*s)) }
+
+func (*byteSize) Type() string { return "SIZE" }

@@ -49,11 +49,22 @@ func suggestFlag(command *cobra.Command, err error) error {
 // addCompletion adds cobra's command, which by itself has no example, and succeeds for a shell that it does not know.
 func addCompletion(root *cobra.Command) {
 	root.InitDefaultCompletionCmd()
-	for _, command := range root.Commands() {
-		if command.Name() == "completion" {
-			command.Example = "  source <(quadrille completion bash)"
-			command.Args = cobra.ArbitraryArgs
-			command.RunE = func(*cobra.Command, []string) error { return usagef("name a shell: bash, zsh, fish or powershell") }
+	command, _, _ := root.Find([]string{"completion"})
+	command.Example = "  source <(quadrille completion bash)"
+	command.Args = cobra.ArbitraryArgs
+	command.RunE = func(*cobra.Command, []string) error { return usagef("name a shell: bash, zsh, fish or powershell") }
+}
+
+// addHelp adds cobra's command, which by itself has no example, and succeeds for a command that does not exist.
+func addHelp(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	command, _, _ := root.Find([]string{"help"})
+	command.Example = "  quadrille help dump"
+	command.Args = func(_ *cobra.Command, topic []string) error {
+		found, rest, err := root.Find(topic)
+		if err == nil && len(rest) > 0 {
+			return fmt.Errorf("unknown command %q for %q", rest[0], found.CommandPath())
 		}
+		return err
 	}
 }
