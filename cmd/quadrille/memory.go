@@ -18,7 +18,7 @@ const unmanagedMemory = 32 << 20
 
 // minHeap is never written, so it takes no memory. It makes the garbage collector wait for a heap of some size,
 // instead of running hundreds of times over the few megabytes that a streaming job holds.
-var minHeap []byte
+var minHeap []byte //nolint:unused // Being reachable is its whole job.
 
 // boundMemory makes the garbage collector keep the whole process within the bound. The jobs keep their rows well
 // below it. A library must not touch this setting, so it is the command's to make.
