@@ -2,6 +2,8 @@ package parquet
 
 import (
 	"bytes"
+	"errors"
+	"io"
 	"slices"
 	"strconv"
 	"testing"
@@ -59,5 +61,20 @@ func TestRowGroupsKeepOneWritersOrder(t *testing.T) {
 		if row.N != n {
 			t.Fatalf("row %d holds %d", n, row.N)
 		}
+	}
+}
+
+func TestOrdinalsNeverWrapAround(t *testing.T) {
+	sink := New(io.Discard, records.Graph())
+	for range maxRowGroups {
+		if err := sink.appendRowGroup(nil, 1); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if last := sink.footer.RowGroups[maxRowGroups-1].Ordinal; int(last) != maxRowGroups-1 {
+		t.Errorf("the last ordinal is %d", last)
+	}
+	if err := sink.appendRowGroup(nil, 1); !errors.Is(err, errTooManyGroups) {
+		t.Errorf("one more gives %v", err)
 	}
 }

@@ -8,7 +8,9 @@ package parquet
 
 import (
 	"encoding/binary"
+	"errors"
 	"io"
+	"math"
 	"runtime"
 	"sync"
 
@@ -25,7 +27,11 @@ import (
 const (
 	magic        = "PAR1"
 	rowGroupRows = 1 << 18
+	// maxRowGroups is as many as the format's 16-bit ordinals can number.
+	maxRowGroups = math.MaxInt16 + 1
 )
+
+var errTooManyGroups = errors.New("a Parquet file holds at most 32,768 row groups; cut the output with --split or --part")
 
 // Sink writes one Parquet file. Row groups are encoded in parallel, and so are the columns of each.
 type Sink struct {
@@ -76,6 +82,9 @@ func (s *Sink) writeRowGroup(batches []*column.Batch) error {
 func (s *Sink) appendRowGroup(chunks []chunk, rows int) error {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
+	if len(s.footer.RowGroups) == maxRowGroups {
+		return errTooManyGroups
+	}
 	if err := s.begin(); err != nil {
 		return err
 	}
