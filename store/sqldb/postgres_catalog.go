@@ -19,7 +19,10 @@ FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamesp
 const postgresType = `CASE WHEN t.typcategory = 'A' THEN 'array' WHEN t.typname = 'citext' THEN format_type(t.oid, NULL)
   WHEN t.typnamespace = 'pg_catalog'::regnamespace THEN t.typname::text END, current_setting('server_encoding')`
 
-const postgresColumns = `SELECT a.attrelid, a.attname, ` + postgresType + `, NULLIF(a.attcollation, 0)::regcollation, a.attnotnull,
+// From PostgreSQL 18 on, attnotnull is also true of a NOT NULL that was added as NOT VALID, which old rows may break.
+const postgresColumns = `SELECT a.attrelid, a.attname, ` + postgresType + `, NULLIF(a.attcollation, 0)::regcollation,
+  a.attnotnull AND NOT EXISTS (SELECT FROM pg_catalog.pg_constraint k
+    WHERE k.conrelid = a.attrelid AND k.contype = 'n' AND NOT k.convalidated AND a.attnum = ANY(k.conkey)),
   CASE WHEN c.reltuples > 0 THEN c.reltuples::int8 WHEN c.relkind IN ('r', 'm') THEN pg_relation_size(c.oid) / 100 END
 FROM pg_catalog.pg_attribute a JOIN pg_catalog.pg_class c ON c.oid = a.attrelid JOIN pg_catalog.pg_type d ON d.oid = a.atttypid
   JOIN pg_catalog.pg_type t ON t.oid = CASE WHEN d.typtype = 'd' THEN d.typbasetype ELSE d.oid END
