@@ -4,7 +4,6 @@
 package endpoint
 
 import (
-	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -62,7 +61,7 @@ func newServer(config engine.Config, options Options) (*server, error) {
 	}
 	s := &server{
 		Options: options, config: config, admission: newAdmission(options.MaxQueries),
-		budget: spill.NewSharedBudget(engine.RowMemory(cmp.Or(config.Memory, engine.MachineMemory())), options.MaxQueries),
+		budget: spill.NewSharedBudget(engine.RowMemory(config.Memory), options.MaxQueries),
 	}
 	s.metrics = newMetrics(s.admission, s.budget)
 	return s, s.loadCertificate()

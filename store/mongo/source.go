@@ -59,6 +59,11 @@ type Source struct {
 
 var _ pipeline.Server = (*Source)(nil)
 
+// AddressError is a fault in a URI itself, as opposed to one of the name server or the database.
+type AddressError struct{ error }
+
+func (e AddressError) Unwrap() error { return e.error }
+
 // Open connects to the database that the URI names, and fails if no server answers.
 func Open(ctx context.Context, uri string) (*Source, error) {
 	settings, database, err := parseURI(ctx, uri)
@@ -92,7 +97,7 @@ func parseURI(ctx context.Context, uri string) (*options.ClientOptions, string, 
 			return
 		}
 		if database = parts.Database; database == "" {
-			parsed <- errors.New("the URI names no database: write it after the host, as in mongodb://localhost/shop")
+			parsed <- AddressError{errors.New("the URI names no database: write it after the host, as in mongodb://localhost/shop")}
 			return
 		}
 		parsed <- settings.ApplyURI(uri).Validate()
@@ -109,13 +114,19 @@ func parseURI(ctx context.Context, uri string) (*options.ClientOptions, string, 
 
 // malformed keeps the driver's complaint, which quotes parts of the URI, only if it is made of the redacted URI too.
 func malformed(uri string, err error) error {
+	if isLookupFailure(err) {
+		return err
+	}
 	if redacted := Redact(uri); redacted != uri {
-		if _, err = connstring.ParseAndValidate(redacted); err == nil {
-			return errors.New("the password is malformed: percent-encode each of : / ? # [ ] @ and % in it")
+		if _, err = connstring.ParseAndValidate(redacted); err == nil || isLookupFailure(err) {
+			err = errors.New("the password is malformed: percent-encode each of : / ? # [ ] @ and % in it")
 		}
 	}
-	return err
+	return AddressError{err}
 }
+
+// isLookupFailure is true of an error that the driver has cleared of the URI's text.
+func isLookupFailure(err error) bool { return errors.As(err, new(*net.DNSError)) }
 
 // ping reduces the driver's account of the whole deployment to why a server could not be reached.
 func ping(ctx context.Context, client *mongo.Client, patience time.Duration) error {

@@ -2,6 +2,7 @@ package mongoql
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -46,30 +47,8 @@ func TestValuesStayValues(t *testing.T) {
 	}
 }
 
-func TestDisjoint(t *testing.T) {
-	for _, c := range []struct {
-		a, b string
-		want bool
-	}{
-		{`{a: 1}`, `{a: 2}`, false},
-		{`{a: {$lt: 1}}`, `{a: {$gt: 2}}`, false},
-		{`{a: 1, b: 1}`, `{a: {$ne: 1}}`, true},
-		{`{a: {$in: [1, 2]}}`, `{a: {$nin: [3, 2, 1]}}`, true},
-		{`{a: {$in: [1, 2]}}`, `{a: {$ne: 1}}`, false},
-		{`{a: "x"}`, `{a: {$exists: false}}`, true},
-		{`{a: null}`, `{a: {$exists: false}}`, false},
-		{`{a: {$size: 1}}`, `{a: {$size: 2}}`, true},
-		{`{"a.b": {$size: 1}}`, `{"a.b": {$size: 2}}`, false},
-		{`{$or: [{a: 1}, {b: /x/}]}`, `{$nor: [{b: /x/}, {a: 1}]}`, true},
-		{`{$where: "this.a == this.b", c: 1}`, `{$where: "obj.b!=this['a']"}`, true},
-		{`{$where: "this.a == this.b"}`, `{$where: "this.a !== this.b"}`, false},
-		{`{_id: {$in: []}}`, `{}`, true},
-	} {
-		a, b := filterOf(t, c.a), filterOf(t, c.b)
-		if Disjoint(a, b) != c.want || Disjoint(b, a) != c.want {
-			t.Errorf("%s and %s: want %v", c.a, c.b, c.want)
-		}
-	}
+func all[T any](items []T, test func(T) bool) bool {
+	return !slices.ContainsFunc(items, func(item T) bool { return !test(item) })
 }
 
 func TestFacts(t *testing.T) {

@@ -13,8 +13,6 @@ import (
 	"slices"
 	"strings"
 
-	"go.mongodb.org/mongo-driver/v2/x/mongo/driver/connstring"
-
 	"github.com/quadrille-rdf/quadrille/pipeline"
 	"github.com/quadrille-rdf/quadrille/store/files"
 	"github.com/quadrille-rdf/quadrille/store/mongo"
@@ -126,7 +124,9 @@ func isMongo(address string) bool {
 func openAddress(ctx context.Context, address string) (source pipeline.Source, err error) {
 	switch {
 	case isMongo(address):
-		return openMongo(ctx, address)
+		if source, err = mongo.Open(ctx, address); errors.As(err, new(mongo.AddressError)) {
+			err = Invalid(err)
+		}
 	case sqldb.Handles(address):
 		if source, err = sqldb.Open(ctx, address); errors.Is(err, sqldb.ErrAddress) {
 			err = Invalid(err)
@@ -141,20 +141,6 @@ func openAddress(ctx context.Context, address string) (source pipeline.Source, e
 		return nil, err
 	}
 	return source, nil
-}
-
-func openMongo(ctx context.Context, uri string) (pipeline.Source, error) {
-	source, err := mongo.Open(ctx, uri)
-	if err == nil {
-		return source, nil
-	}
-	// Parsing a mongodb+srv URI asks the name server, so its failure need not be the user's.
-	if strings.HasPrefix(uri, "mongodb://") {
-		if parts, malformed := connstring.ParseAndValidate(uri); malformed != nil || parts.Database == "" {
-			return nil, Invalid(err)
-		}
-	}
-	return nil, err
 }
 
 // schemePattern wants two characters, since one is a drive's letter.
