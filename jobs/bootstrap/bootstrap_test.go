@@ -91,6 +91,9 @@ func TestAnalytics(t *testing.T) {
 		if strings.Count(text, "A link to") != 1 || strings.Count(text, "uniqueRef") != keys {
 			t.Errorf("want one link and %d declared keys in\n%s", keys, text)
 		}
+		if !strings.Contains(text, `"$.accounts[:]"`) || !strings.Contains(text, `"$.tier_and_details[*]"`) {
+			t.Errorf("want a slice for an array and a wildcard for a keyed object in\n%s", text)
+		}
 	}
 }
 

@@ -130,21 +130,21 @@ func membersOf(containers []occurrence) (members []occurrence) {
 func partsOf(name string, values []occurrence, depth int) []*part {
 	arrays, objects := ofType(values, bson.TypeArray), ofType(values, bson.TypeEmbeddedDocument)
 	items := membersOf(arrays)
-	wildcard := &jsonpath.Selector{Kind: jsonpath.Wildcard}
+	// A slice, unlike a wildcard, passes over the members of an object, and so lets an index serve the items' fields.
+	slice := &jsonpath.Selector{Kind: jsonpath.Slice, Step: 1}
 	switch {
 	case len(arrays)+len(objects) == len(values) && len(items)+len(membersOf(objects)) == 0:
 		return nil
 	case len(objects) == len(values) && isKeyed(objects):
-		p := partOf(name, wildcard, membersOf(objects), depth)
+		p := partOf(name, &jsonpath.Selector{Kind: jsonpath.Wildcard}, membersOf(objects), depth)
 		p.keyed = true
 		return []*part{p}
 	case len(items) == 0 || isVector(items):
 		return []*part{partOf(name, nil, values, depth)}
 	case len(arrays) == len(values):
-		return []*part{partOf(name, wildcard, items, depth)}
+		return []*part{partOf(name, slice, items, depth)}
 	default:
-		// A slice, unlike a wildcard, passes over the members of an object.
-		return []*part{partOf(name, &jsonpath.Selector{Kind: jsonpath.Slice, Step: 1}, items, depth), partOf(name, nil, values, depth)}
+		return []*part{partOf(name, slice, items, depth), partOf(name, nil, values, depth)}
 	}
 }
 
