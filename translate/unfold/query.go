@@ -92,12 +92,17 @@ func (u *unfolder) describe(solutions plan.Node, described []sparql.Node) plan.N
 	default:
 		listed = append(listed, rename(&plan.Construct{Input: solutions, Template: template}, s, resource))
 	}
-	from, to := u.fresh("from"), u.fresh("to")
-	edges := u.triple(sparql.TriplePattern{Subject: variable(from), Predicate: variable(u.fresh("predicate")), Object: variable(to)}, scope{})
+	to := u.fresh("to")
+	toBlank := func() plan.Node {
+		edges := u.triple(sparql.TriplePattern{Subject: variable(resource), Predicate: variable(u.fresh("predicate")), Object: variable(to)}, scope{})
+		return plan.NewFilter(edges, sparql.NewCall("ISBLANK", to))
+	}
+	// Only the resources' own edges and those between blank nodes can be followed, so the rest need not be read.
+	resources, seed := u.publishRows(&plan.Distinct{Input: plan.NewUnion(listed...)}, []plan.Var{resource}, scope{})
 	s := plan.QuadVars[subject]
 	subjects := &plan.Reach{
-		Input: &plan.Distinct{Input: plan.NewUnion(listed...)}, Start: resource, End: s,
-		Edges: plan.NewFilter(edges, sparql.NewCall("ISBLANK", to)), From: from, To: to, Reflexive: true, Transitive: true,
+		Input: resources, Start: resource, End: s, From: resource, To: to, Reflexive: true, Transitive: true,
+		Edges: plan.NewUnion(plan.NewJoin(seed, toBlank()), plan.NewFilter(toBlank(), sparql.NewCall("ISBLANK", resource))),
 	}
 	triples := u.triple(sparql.TriplePattern{
 		Subject: variable(s), Predicate: variable(plan.QuadVars[predicate]), Object: variable(plan.QuadVars[object]),
