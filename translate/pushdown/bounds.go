@@ -9,6 +9,7 @@ import (
 	"go.mongodb.org/mongo-driver/v2/bson"
 
 	"github.com/quadrille-rdf/quadrille/translate/document"
+	"github.com/quadrille-rdf/quadrille/translate/mongoql"
 	"github.com/quadrille-rdf/quadrille/translate/rdf"
 	"github.com/quadrille-rdf/quadrille/translate/xsd"
 )
@@ -73,16 +74,16 @@ func numbersAround(accepted orders, n xsd.Number, space xsd.Space) values {
 	var set values
 	switch rounding := max(space, n.Space()); {
 	case space == xsd.Float || n.Space() == xsd.Float:
-		set = accepted.around(valueOf(pastFloat(double, -1)), valueOf(pastFloat(double, 1)))
+		set = accepted.around(mongoql.ValueOf(pastFloat(double, -1)), mongoql.ValueOf(pastFloat(double, 1)))
 	case !isPlain(n) || rounding == xsd.Double && accepted.has(equal):
-		set = (accepted | equal).around(valueOf(math.Nextafter(double, math.Inf(-1))), valueOf(math.Nextafter(double, math.Inf(1))))
+		set = (accepted | equal).around(mongoql.ValueOf(math.Nextafter(double, math.Inf(-1))), mongoql.ValueOf(math.Nextafter(double, math.Inf(1))))
 	case double == math.Trunc(double):
 		set = accepted.around(integerValue(int64(double)), integerValue(int64(double)))
 	default:
-		set = accepted.around(valueOf(double), valueOf(double))
+		set = accepted.around(mongoql.ValueOf(double), mongoql.ValueOf(double))
 	}
 	if accepted.has(unordered) {
-		set.equal = append(set.equal, valueOf(math.NaN()))
+		set.equal = append(set.equal, mongoql.ValueOf(math.NaN()))
 	}
 	return set
 }
@@ -133,7 +134,9 @@ func milliseconds(m *xsd.Moment) (floor, ceiling int64, ok bool) {
 	return minute + int64(rest.Floor().Float64()), minute + int64(rest.Ceil().Float64()), true
 }
 
-func dateValue(milliseconds int64) document.Value { return valueOf(bson.DateTime(milliseconds)) }
+func dateValue(milliseconds int64) document.Value {
+	return mongoql.ValueOf(bson.DateTime(milliseconds))
+}
 
 // datesAround returns the BSON dates that compare so with an xsd:dateTime or, by their day, with an xsd:date.
 func datesAround(accepted orders, value *xsd.Value) values {

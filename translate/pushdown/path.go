@@ -37,7 +37,7 @@ const maxDepth, maxAlternatives = 24, 64
 
 var (
 	exists   = alternatives{nil}
-	isObject = onNode(typesOf(bson.TypeEmbeddedDocument).operator(), operator{"$not", valueOf(bson.M{"$type": "array"})})
+	isObject = onNode(typesOf(bson.TypeEmbeddedDocument).operator(), operator{"$not", mongoql.ValueOf(bson.M{"$type": "array"})})
 )
 
 func onNode(operators ...operator) conjunction {
@@ -138,7 +138,7 @@ func (c conjunction) inField(name string) conjunction {
 		c = slices.DeleteFunc(c.explicit(), func(t test) bool { return t.name == "$not" })
 	}
 	if len(c) == 0 {
-		c = onNode(operator{"$exists", valueOf(true)})
+		c = onNode(operator{"$exists", mongoql.ValueOf(true)})
 	}
 	moved := make(conjunction, len(c))
 	for i, t := range c {
@@ -172,10 +172,10 @@ func (c conjunction) explicit() (tests conjunction) {
 // elemMatch takes the tests on an item's fields or else those on the item itself, since the server cannot mix them.
 func (c conjunction) elemMatch() conjunction {
 	if fields := c.filter(); len(fields) > 0 {
-		return onNode(operator{"$elemMatch", valueOf(fields.Document())})
+		return onNode(operator{"$elemMatch", mongoql.ValueOf(fields.Document())})
 	}
 	if own := c.operatorsAt(""); len(own) > 0 {
-		return onNode(operator{"$elemMatch", valueOf(own[0])})
+		return onNode(operator{"$elemMatch", mongoql.ValueOf(own[0])})
 	}
 	return nil
 }

@@ -16,6 +16,7 @@ import (
 	"go.mongodb.org/mongo-driver/v2/x/bsonx/bsoncore"
 
 	"github.com/quadrille-rdf/quadrille/translate/document"
+	"github.com/quadrille-rdf/quadrille/translate/mongoql"
 	"github.com/quadrille-rdf/quadrille/translate/rdf"
 	"github.com/quadrille-rdf/quadrille/translate/xsd"
 )
@@ -64,13 +65,13 @@ func (s spelling) writes(value document.Value, text string) bool {
 func guessScalar(text string) document.Value {
 	switch {
 	case text == "true" || text == "false":
-		return valueOf(text == "true")
+		return mongoql.ValueOf(text == "true")
 	case len(text) == 24 && consistsOf(text, lowerHex):
 		id, _ := hex.DecodeString(text)
 		return document.Value{Type: bson.TypeObjectID, Data: id}
 	case len(text) == 36 && consistsOf(text, lowerHex+"-"):
 		uuid, _ := hex.DecodeString(strings.ReplaceAll(text, "-", ""))
-		return valueOf(bson.Binary{Subtype: bson.TypeBinaryUUID, Data: uuid})
+		return mongoql.ValueOf(bson.Binary{Subtype: bson.TypeBinaryUUID, Data: uuid})
 	default:
 		return document.Value{}
 	}
@@ -104,18 +105,18 @@ func (s spelling) numbersOf(text string) (numbers []document.Value) {
 			return numbers
 		}
 	}
-	if double, err := strconv.ParseFloat(text, 64); err == nil && s.writes(valueOf(double), text) {
+	if double, err := strconv.ParseFloat(text, 64); err == nil && s.writes(mongoql.ValueOf(double), text) {
 		exact := math.IsNaN(double) || math.IsInf(double, 0) || isExactly(double, text)
 		if !exact || !covered {
-			numbers = append(numbers, valueOf(double))
+			numbers = append(numbers, mongoql.ValueOf(double))
 		}
 		covered = covered || exact
 	}
 	if covered || strings.Contains(text, "E") {
 		return numbers
 	}
-	if decimal, err := bson.ParseDecimal128(text); err == nil && s.writes(valueOf(decimal), text) {
-		numbers = append(numbers, valueOf(decimal))
+	if decimal, err := bson.ParseDecimal128(text); err == nil && s.writes(mongoql.ValueOf(decimal), text) {
+		numbers = append(numbers, mongoql.ValueOf(decimal))
 	}
 	return numbers
 }
@@ -181,7 +182,7 @@ func (s spelling) binariesOf(text string) values {
 		}
 	}
 	// The old subtype repeats the length, which puts it outside the range.
-	set.equal = append(set.equal, valueOf(bson.Binary{Subtype: bson.TypeBinaryBinaryOld, Data: data}))
+	set.equal = append(set.equal, mongoql.ValueOf(bson.Binary{Subtype: bson.TypeBinaryBinaryOld, Data: data}))
 	return set
 }
 

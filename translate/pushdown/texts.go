@@ -10,6 +10,8 @@ import (
 	"unicode/utf8"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
+
+	"github.com/quadrille-rdf/quadrille/translate/mongoql"
 )
 
 const (
@@ -115,5 +117,5 @@ func textsWith(where position, part string) values {
 }
 
 func matching(pattern, flags string) values {
-	return spanOf(textTypes, operator{"$regex", valueOf(bson.Regex{Pattern: pattern, Options: flags})})
+	return spanOf(textTypes, operator{"$regex", mongoql.ValueOf(bson.Regex{Pattern: pattern, Options: flags})})
 }

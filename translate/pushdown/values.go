@@ -2,7 +2,6 @@ package pushdown
 
 import (
 	"bytes"
-	"fmt"
 	"maps"
 	"slices"
 
@@ -63,9 +62,9 @@ func (s typeSet) operator() operator {
 		}
 	}
 	if len(names) == 1 {
-		return operator{"$type", valueOf(names[0])}
+		return operator{"$type", mongoql.ValueOf(names[0])}
 	}
-	return operator{"$type", valueOf(names)}
+	return operator{"$type", mongoql.ValueOf(names)}
 }
 
 // operator is one test on a value, such as $gt: 5.
@@ -76,15 +75,6 @@ type operator struct {
 
 func (o operator) equals(other operator) bool {
 	return o.name == other.name && o.operand.Type == other.operand.Type && bytes.Equal(o.operand.Data, other.operand.Data)
-}
-
-// valueOf marshals one of the driver's values. This package builds none that BSON cannot hold.
-func valueOf(native any) document.Value {
-	valueType, data, err := bson.MarshalValue(native)
-	if err != nil {
-		panic(fmt.Errorf("internal error: marshal an operand: %w", err))
-	}
-	return document.Value{Type: valueType, Data: data}
 }
 
 // values is a set of BSON values: the union of its fields.

@@ -98,7 +98,7 @@ func (v variant) untagged(records *plan.Records) mongoql.Filter {
 	if !addressable(name) {
 		return nil
 	}
-	return conjunction{{path: name, operator: operator{"$not", valueOf(bson.Regex{Pattern: "^[A-Za-z]"})}}}.filter()
+	return conjunction{{path: name, operator: operator{"$not", mongoql.ValueOf(bson.Regex{Pattern: "^[A-Za-z]"})}}}.filter()
 }
 
 // selects returns the filter for the documents in which the reference selects, in some record, one of the values.
