@@ -63,9 +63,6 @@ func (a *app) withTimeout(ctx context.Context) (context.Context, context.CancelF
 
 // withGraph opens the graph for the time of the work.
 func (a *app) withGraph(ctx context.Context, work func(context.Context, *jobs.Graph) error) error {
-	if a.timeout < 0 {
-		return usagef("--timeout cannot be negative")
-	}
 	ctx, cancel := a.withTimeout(ctx)
 	defer cancel()
 	boundMemory(a.config.Memory)

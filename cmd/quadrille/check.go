@@ -23,9 +23,6 @@ It exits with 2 if the mapping has errors, with 1 if the data contradicts it, an
   quadrille check -m mapping.ttl -s mongodb://localhost/shop`,
 		Args: noArguments,
 		RunE: func(command *cobra.Command, _ []string) error {
-			if a.timeout < 0 {
-				return usagef("--timeout cannot be negative")
-			}
 			ctx, cancel := a.withTimeout(command.Context())
 			defer cancel()
 			findings, err := jobs.Check(ctx, a.config)

@@ -40,9 +40,6 @@ func (a *app) writeMapping(ctx context.Context, path string, force bool) error {
 	if _, err := os.Lstat(path); err == nil && path != "-" && !force {
 		return usagef("%s exists; give --force to overwrite it", path)
 	}
-	if a.timeout < 0 {
-		return usagef("--timeout cannot be negative")
-	}
 	ctx, cancel := a.withTimeout(ctx)
 	defer cancel()
 	a.config.OnWarning = func(warning jobs.Warning) { a.console.warn(warning.Message) }

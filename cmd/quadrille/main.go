@@ -83,6 +83,9 @@ Each flag can also be set by a variable, such as QUADRILLE_SOURCE for --source, 
 		SilenceUsage:  true,
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
 			err := a.settle(command)
+			if err == nil && a.timeout < 0 {
+				err = errors.New("--timeout cannot be negative")
+			}
 			a.started = err == nil
 			return err
 		},

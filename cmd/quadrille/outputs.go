@@ -45,27 +45,27 @@ func (a *app) outputs(flags outputFlags) ([]jobs.Output, error) {
 			if err := a.toStdout(&output, flags.format); err != nil {
 				return nil, err
 			}
-		} else if input, found := a.inputAt(path); found {
-			return nil, usagef("the output would replace %s, which is an input", input)
+		} else if err := a.protectInputs(path); err != nil {
+			return nil, err
 		}
 		outputs = append(outputs, output)
 	}
 	return outputs, nil
 }
 
-// inputAt returns the mapping, ontology or source that is the file at this path.
-func (a *app) inputAt(path string) (input string, found bool) {
+// protectInputs refuses an output that is a mapping, an ontology or a source.
+func (a *app) protectInputs(path string) error {
 	target, err := os.Stat(path)
 	if err != nil || !target.Mode().IsRegular() {
-		return "", false
+		return nil
 	}
 	sources := append(slices.Collect(maps.Values(a.config.Sources)), a.config.Source)
 	for _, input := range slices.Concat(a.config.Mappings, a.config.Ontologies, sources) {
 		if info, err := os.Stat(strings.TrimPrefix(input, "sqlite:")); err == nil && os.SameFile(info, target) {
-			return input, true
+			return usagef("the output would replace %s, which is an input", input)
 		}
 	}
-	return "", false
+	return nil
 }
 
 func (a *app) toStdout(output *jobs.Output, format string) error {

@@ -69,6 +69,9 @@ on their ranges whatever is written to the source meanwhile. The file holds no p
 			if isBatch {
 				return usagef("a plan has the stages of one query")
 			}
+			if err := a.protectInputs(arguments[0]); err != nil {
+				return err
+			}
 			if len(queries) == 1 {
 				options.Query = &queries[0]
 			}

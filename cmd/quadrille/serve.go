@@ -58,12 +58,9 @@ func (a *app) addServeFlags(command *cobra.Command, serve *serveFlags) {
 
 func (a *app) serve(ctx context.Context, flags serveFlags) (err error) {
 	options := flags.options
-	switch _, isSet := a.origins["timeout"]; {
-	case a.timeout < 0:
-		return usagef("--timeout cannot be negative")
-	case a.timeout == 0 && isSet:
+	if _, isSet := a.origins["timeout"]; isSet && a.timeout == 0 {
 		options.Timeout = -1
-	default:
+	} else {
 		options.Timeout = a.timeout
 	}
 	if a.config.MaxStaleness < 0 {
