@@ -12,7 +12,7 @@ import (
 func init() { register("pipelines", preparePipelines) }
 
 // pipelineRules are the optimizer's rules that put a pipeline in place of a find.
-var pipelineRules = []string{"group-on-server", "sort-on-server"}
+var pipelineRules = []string{"group-on-server", "sort-on-server", "filter-items"}
 
 // numbered gives the products a key that has an index, as a literal.
 const numbered = `
