@@ -39,7 +39,7 @@ const (
 var serverRules = []string{"count-on-server", "bind-joins"}
 
 // shopRules need what random mappings and queries seldom have. TestRandomShops sees to it that they fire.
-var shopRules = []string{"use-dependencies", "merge-documents", "bind-comparisons", "share-lookups", "group-on-server", "sort-on-server"}
+var shopRules = []string{"use-dependencies", "merge-documents", "bind-comparisons", "share-lookups", "group-on-server", "sort-on-server", "filter-items"}
 
 func TestRandomFiles(t *testing.T) {
 	explore(t, 30, []backend{folderBackend}, append(serverRules, "push-to-sql"))

@@ -99,6 +99,11 @@ var shopPatterns = []string{
 	"<http://ex.org/p/3> ex:tag ?t; ex:x ?a . ?s ex:tag ?t; ex:n ?b FILTER (?b <= ?a && ?a + 1 > ?b)",
 	"<http://ex.org/p/4> ex:y ?t; ex:n ?a . ?s ex:y ?t; ex:x ?b FILTER (?a = ?b || ?a != ?b) FILTER (?b >= ?a)",
 	"{ <http://ex.org/p/1> ex:x ?a } UNION { ?s ex:of <http://ex.org/p/2>; ex:price ?b }",
+	"?s ex:from <http://ex.org/v/1>; ex:of ?a; ex:price ?b", "?s ex:from ?a; ex:price ?b FILTER (?b >= 2 && ?b < 8 || ?b = 0)",
+	"?s ex:of ?a; ex:price ?b FILTER (?b IN (7, 'a', true, '7') || ?b > '2020-01-01T00:00:00Z'^^xsd:dateTime)",
+	"?s ex:name ?a; ex:asks ?b FILTER (?a = 'a')", "?s ex:of ?a; ex:price ?b FILTER (STR(?b) IN ('7', '[7]', 'NaN', '1') || ?b < 'b')",
+	"?s ex:x ?a OPTIONAL { [] ex:of ?s; ex:from <http://ex.org/v/2>; ex:price ?b }",
+	"[] ex:of ?s; ex:from <http://ex.org/v/0>; ex:price ?a . [] ex:of ?s; ex:price ?b FILTER (?b > 1)",
 }
 
 var shopForms = []string{

@@ -40,12 +40,18 @@ type comparison struct {
 	find, summary float64
 	// sent is how many of the find's documents the summary sends.
 	sent, documents float64
+	// ofItems is true if those two count the items of an array.
+	ofItems bool
 }
 
 func (c comparison) pays() bool { return c.summary < (1-minSaving)*c.find }
 
 func (c comparison) String() string {
-	return fmt.Sprintf("expected to send %.0f of %.0f documents, at %.0f%% of a find's cost", c.sent, c.documents, 100*c.summary/max(c.find, 1))
+	unit := "documents"
+	if c.ofItems {
+		unit = "items"
+	}
+	return fmt.Sprintf("expected to send %.0f of %.0f %s, at %.0f%% of a find's cost", c.sent, c.documents, unit, 100*c.summary/max(c.find, 1))
 }
 
 // compare returns the zero comparison for a summary that is plainly no gain.
@@ -53,6 +59,9 @@ func (s *Source) compare(ctx context.Context, c *collection, q *mongoql.Query) c
 	compared, _ := s.comparisons.get(ctx, q.String(), sampleLifetime, func() (comparison, error) {
 		if q.Summary.Top > 0 {
 			return s.compareTop(ctx, c, q), ctx.Err()
+		}
+		if q.Summary.Thins {
+			return s.compareThinned(ctx, c, q), ctx.Err()
 		}
 		return s.compareClasses(ctx, c, q), ctx.Err()
 	})

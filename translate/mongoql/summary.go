@@ -13,6 +13,8 @@ type Summary struct {
 	// Tests is how many values are looked at to group a document, or an item of Array if that is not "".
 	Tests int
 	Array string
+	// Thins is true if nothing is grouped, and the last stage drops items of Array by so many Tests.
+	Thins bool
 
 	// Top, if positive, is how many documents are wanted in the order of the dotted path SortedBy. The pipeline is
 	// right only if an index shows that all the values there are of one kind.

@@ -49,6 +49,7 @@ var sequence = []rule{
 	{"share-lookups", (*optimizer).shareLookups},
 	{"group-on-server", (*optimizer).groupOnServer},
 	{"sort-on-server", (*optimizer).sortOnServer},
+	{"filter-items", (*optimizer).filterItems},
 }
 
 // Rules returns the names of the rules, in the order in which they first run.

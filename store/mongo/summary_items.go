@@ -1,0 +1,63 @@
+package mongo
+
+import (
+	"context"
+
+	"go.mongodb.org/mongo-driver/v2/bson"
+
+	"github.com/quadrille-rdf/quadrille/translate/document"
+	"github.com/quadrille-rdf/quadrille/translate/mongoql"
+)
+
+const (
+	// A $filter costs so many nanoseconds for each item, for each test on it, and for each byte of the array.
+	thinCost, thinTestCost, thinByteCost = 200, 150, 0.5
+	// Smaller documents hold no large array, and a smaller read is over before a trial would be.
+	minThinnedDocument, minThinnedBytes = 1 << 10, 8 << 20
+)
+
+// compareThinned leaves a collated collection to a find, since its indexes serve no pipeline that tests strings.
+func (s *Source) compareThinned(ctx context.Context, c *collection, q *mongoql.Query) comparison {
+	if c.collated || c.documentBytes() < minThinnedDocument || c.bytes < minThinnedBytes {
+		return comparison{}
+	}
+	documents, size := float64(s.estimate(ctx, c, q.Filter)), float64(c.documentBytes())
+	if documents*size < minThinnedBytes {
+		return comparison{}
+	}
+	sample := s.sample(ctx, c)
+	bytes, items := extent(sample, q.Summary)
+	arrayBytes, _ := extent(sample, &mongoql.Summary{Fields: []string{q.Summary.Array}})
+	thinning := loadCost + size*loadByteCost + arrayBytes*thinByteCost + items*float64(thinCost+q.Summary.Tests*thinTestCost)
+	keeping := func(kept float64) comparison {
+		return comparison{
+			documents: documents * items, sent: documents * kept, ofItems: true,
+			find:    documents * (s.findCost(c, bytes) + items*itemCost),
+			summary: documents * (thinning + s.findCost(c, bytes-arrayBytes*(1-kept/max(items, 1))) + kept*itemCost),
+		}
+	}
+	if !keeping(0).pays() {
+		return comparison{}
+	}
+	return keeping(min(items, s.guessKept(ctx, q, len(sample), items)))
+}
+
+// guessKept tries the $filter on a sample, and returns how many items a document keeps if it keeps any. Other
+// documents seldom pass the $match.
+func (s *Source) guessKept(ctx context.Context, q *mongoql.Query, sampled int, items float64) float64 {
+	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
+	defer cancel()
+	thin, array := q.Pipeline[len(q.Pipeline)-1].Index(0), "$"+q.Summary.Array
+	size := bson.M{"$cond": bson.A{bson.M{"$isArray": array}, bson.M{"$size": array}, 0}}
+	sizes, err := s.aggregate(ctx, q.Collection, []bson.M{
+		{"$sample": bson.M{"size": sampled}}, {thin.Key(): thin.Value()}, {"$project": bson.M{"kept": size}}, {"$match": bson.M{"kept": bson.M{"$gt": 0}}},
+	})
+	if err != nil {
+		return items
+	}
+	var kept int64
+	for _, doc := range sizes {
+		kept += integerField(document.Of(doc), "kept")
+	}
+	return float64(max(1, kept)) / float64(max(1, len(sizes)))
+}
