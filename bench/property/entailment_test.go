@@ -39,12 +39,13 @@ func eachOntology(t *testing.T, seeds uint64, existentials bool, try func(entail
 			r := rand.New(rand.NewPCG(seed, 1))
 			e := entailing{trial: newTrial(t, randomScenario(r), backends[seed%uint64(len(backends))])}
 			e.axioms = random.NewOntology(r, e.quads, existentials)
+			typed := e.addRareAxioms(rand.New(rand.NewPCG(seed, 2)), existentials)
 			loaded, err := ontology.Load([]mapping.Input{{Name: "ontology.ttl", Text: e.axioms.Text}}, "")
 			if err != nil || loaded.Ignored != nil {
 				t.Fatal(err, loaded, e.axioms.Text)
 			}
 			e.planner = e.planner.Entailing(loaded)
-			e.model = reference.Chase(slices.Concat(e.quads, e.axioms.Assertions), e.axioms.Rules, chaseDepth)
+			e.model = chase(slices.Concat(e.quads, e.axioms.Assertions), e.axioms.Rules, typed)
 			e.quads = plan.Keep(e.model, func(q rdf.Quad) bool { return !reference.IsUnnamed(q.Subject) && !reference.IsUnnamed(q.Object) })
 			e.compare(&job{want: quadRows(e.quads)}, r)
 			if len(e.model) <= maxModel {

@@ -15,15 +15,11 @@ type use uint8
 const (
 	used use = 1 << iota
 	unused
-	// unsupported is for what is within the profile, and unused all the same.
-	unsupported
 )
 
 // report lists the current axiom, unless all of it is used.
 func (r *reader) report(outcome use) {
 	switch {
-	case outcome&unsupported != 0:
-		r.ignore("not supported")
 	case outcome == unused:
 		r.ignore("outside OWL 2 QL")
 	case outcome != used:
@@ -98,6 +94,8 @@ func (r *reader) readPropertyAxiom(s, o rdf.Term) {
 		// Only literals have a datatype, and they are the subject of nothing.
 		if !r.isDatatype(o) || o.Kind != rdf.IRI {
 			r.withRoles(func(roles []Role) { r.report(r.below(Concept{Role: roles[0].Reversed()}, o)) }, s)
+		} else {
+			r.ranges[Role{Property: s}] = append(r.ranges[Role{Property: s}], o.Value)
 		}
 	}
 }
@@ -116,7 +114,7 @@ func (r *reader) readCharacteristic(s, class rdf.Term) {
 	case owl + "AllDisjointProperties":
 		r.withRoles(r.disjointRoles, members...)
 	case owl + "ReflexiveProperty":
-		r.report(unsupported)
+		r.reflexivities = append(r.reflexivities, r.current)
 	case owl + "TransitiveProperty", owl + "FunctionalProperty", owl + "InverseFunctionalProperty",
 		owl + "NegativePropertyAssertion", swrl + "Imp":
 		r.report(unused)
@@ -182,7 +180,7 @@ func (r *reader) disjointClasses(classes []rdf.Term) (outcome use) {
 	for i, class := range classes {
 		outcome |= r.class(side{class, true})
 		for _, other := range classes[:i] {
-			r.exclude(exclusion{concepts: []Concept{{Class: other}, {Class: class}}})
+			r.exclude(exclusion{concepts: []Concept{conceptOf(other), conceptOf(class)}})
 		}
 	}
 	return cmp.Or(outcome, unused)

@@ -43,7 +43,7 @@ func (r *reader) subclass(sub, super rdf.Term) use {
 	if left&used == 0 {
 		return left
 	}
-	return left&^used | r.below(Concept{Class: sub}, super)
+	return left&^used | r.below(conceptOf(sub), super)
 }
 
 // below includes a concept in a class.
@@ -67,8 +67,6 @@ func (r *reader) class(s side) use {
 	switch {
 	case s.class.Kind == rdf.Literal || s.class.IsZero() || r.isDatatype(s.class):
 		return unused
-	case s.left && isEverything(s.class):
-		return unsupported
 	case s.class.Kind == rdf.IRI:
 		r.requireAbsolute(s.class)
 		return used
@@ -93,7 +91,7 @@ func (r *reader) expand(s side) use {
 func (r *reader) expandLeft(class rdf.Term) (outcome use) {
 	for _, member := range r.list(r.value(class, owl+"unionOf")) {
 		outcome |= r.class(side{member, true})
-		r.concepts.include(Concept{Class: member}, Concept{Class: class})
+		r.concepts.include(conceptOf(member), Concept{Class: class})
 	}
 	role, filler, ok := r.existential(class)
 	switch {
@@ -101,8 +99,9 @@ func (r *reader) expandLeft(class rdf.Term) (outcome use) {
 	case isEverything(filler) || filler.Value == rdfs+"Literal":
 		r.concepts.include(Concept{Role: role}, Concept{Class: class})
 		return used
-	case r.isDatatype(filler):
-		return unsupported
+	case chainOf(filler.Value) != nil && !role.Inverse:
+		r.concepts.include(Concept{Role: role, Datatype: filler.Value}, Concept{Class: class})
+		return used
 	}
 	return outcome
 }
@@ -114,13 +113,13 @@ func (r *reader) expandRight(class rdf.Term) (outcome use) {
 	}
 	if other := r.value(class, owl+"complementOf"); !other.IsZero() {
 		outcome |= r.class(side{other, true})
-		r.exclude(exclusion{concepts: []Concept{whole, {Class: other}}})
+		r.exclude(exclusion{concepts: []Concept{whole, conceptOf(other)}})
 	}
 	role, filler, ok := r.existential(class)
 	if !ok {
 		return outcome
 	}
-	g := &generator{trigger: whole, role: role, literal: r.isDatatype(filler) || r.isA(role.Property, owl+"DatatypeProperty")}
+	g := &generator{trigger: whole, role: role, datatype: filler.Value, literal: r.isDatatype(filler) || r.isA(role.Property, owl+"DatatypeProperty")}
 	r.concepts.include(whole, Concept{Role: role})
 	if r.generators = append(r.generators, g); !g.literal {
 		// The values get a concept of their own, which only this generator's have.

@@ -44,14 +44,17 @@ type reader struct {
 	current statement
 	// expanded has, for each class expression that was read on one side of an inclusion, how much of it is used.
 	expanded map[side]use
-	err      error
+	// ranges are the datatypes of roles, and reflexivities the statements that call a property reflexive.
+	ranges        map[Role][]string
+	reflexivities []statement
+	err           error
 }
 
 // Load reads files of Turtle or RDF/XML as one ontology. The base resolves the relative IRIs of those that have none.
 func Load(inputs []mapping.Input, base string) (*Ontology, error) {
 	r := &reader{
-		Ontology: &Ontology{prefixes: map[string]string{"rdf": rdf.RDF, "rdfs": rdfs, "owl": owl, "xsd": rdf.XSD}},
-		about:    map[rdf.Term][]statement{}, expanded: map[side]use{},
+		Ontology: &Ontology{prefixes: map[string]string{"rdf": rdf.RDF, "rdfs": rdfs, "owl": owl, "xsd": rdf.XSD}, datatypes: map[rdf.Term][]string{}},
+		about:    map[rdf.Term][]statement{}, expanded: map[side]use{}, ranges: map[Role][]string{},
 	}
 	for _, input := range inputs {
 		document, err := parse(input, base)
@@ -63,11 +66,16 @@ func Load(inputs []mapping.Input, base string) (*Ontology, error) {
 	for _, r.current = range r.statements {
 		r.readAxiom()
 	}
+	for _, r.current = range r.reflexivities {
+		r.withRoles(r.readReflexive, r.current.Subject)
+	}
 	r.readAssertions()
 	if r.err != nil {
 		return nil, r.err
 	}
+	r.relateDatatypes()
 	r.growGenerators()
+	r.settleExclusions()
 	return r.Ontology, nil
 }
 

@@ -27,6 +27,8 @@ var Typing = Role{Property: rdf.NewIRI(rdf.Type)}
 type Concept struct {
 	Class rdf.Term
 	Role  Role
+	// Datatype, if it is set, is one that the role must lead into.
+	Datatype string
 }
 
 // Axiom is a statement of an ontology, as messages show it.
@@ -46,6 +48,8 @@ type Ontology struct {
 	roles      hierarchy[Role]
 	generators []*generator
 	exclusions []exclusion
+	reflexive  []rdf.Term
+	datatypes  map[rdf.Term][]string
 	prefixes   map[string]string
 }
 

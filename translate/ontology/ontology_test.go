@@ -39,7 +39,14 @@ func TestWhatIsUsedOfAnAxiom(t *testing.T) {
 		{`:A rdfs:subClassOf [ owl:onProperty :p ; owl:allValuesFrom :C ] . :p rdfs:domain :B .`, "", outside},
 		{`:A rdfs:subClassOf [ owl:onProperty :p ; owl:someValuesFrom :C ] . [ owl:onProperty :p ; owl:someValuesFrom :D ] rdfs:subClassOf :B .`, "", outside},
 		{`:B owl:disjointUnionOf (:A :C) .`, ":B", partly},
-		{`owl:Thing rdfs:subClassOf :B .`, "", "(not supported)"},
+		{`owl:Thing rdfs:subClassOf :B .`, "", ""},
+		{`:A rdfs:subClassOf [ owl:onProperty :p ; owl:someValuesFrom xsd:integer ] . [ owl:onProperty :p ; owl:someValuesFrom xsd:decimal ] rdfs:subClassOf :B .
+			[ owl:onProperty :p ; owl:someValuesFrom xsd:nonNegativeInteger ] rdfs:subClassOf :C .`, ":B", ""},
+		{`:A rdfs:subClassOf [ owl:onProperty :p ; owl:minCardinality 1 ] . :p rdfs:subPropertyOf :q . :q rdfs:range xsd:token .
+			[ owl:onProperty :q ; owl:someValuesFrom xsd:string ] rdfs:subClassOf :B . [ owl:onProperty :q ; owl:someValuesFrom xsd:integer ] rdfs:subClassOf :C .`, ":B", ""},
+		{`[ owl:onProperty :p ; owl:someValuesFrom xsd:double ] rdfs:subClassOf :B .`, "", outside},
+		{`:p a owl:ReflexiveProperty ; rdfs:subPropertyOf rdf:type .`, "", outside},
+		{`:p a owl:ReflexiveProperty ; rdfs:subPropertyOf :q . :q a owl:IrreflexiveProperty .`, "", "(every individual would break it)"},
 		{`:p a owl:TransitiveProperty .`, "", ":p a owl:TransitiveProperty " + outside},
 		{`rdf:type rdfs:domain :B .`, "", outside},
 		{`:p rdfs:range xsd:integer .`, "", ""},
@@ -60,6 +67,18 @@ func TestWhatIsUsedOfAnAxiom(t *testing.T) {
 		if len(o.Ignored) != min(len(c.ignored), 1) || c.ignored != "" && !strings.HasSuffix(o.Ignored[0].Text, c.ignored) {
 			t.Errorf("%s\nignores %v, want %q", c.axioms, o.Ignored, c.ignored)
 		}
+	}
+}
+
+func TestWhatEveryIndividualHasNeedsNoTripleToClash(t *testing.T) {
+	clashes := load(t, `:p a owl:ReflexiveProperty ; rdfs:domain :A ; owl:propertyDisjointWith :q . :A owl:disjointWith :B .`).Clashes()
+	var got []Scope
+	for _, clash := range clashes {
+		got = append(got, clash.Scope)
+	}
+	if !slices.Equal(got, []Scope{Pair, Loop, Individual}) || clashes[1].Sides[0][0].Role.Property.Value != "http://ex.org/q" ||
+		len(clashes[2].Sides) != 1 || clashes[2].Sides[0][0].Classes[0].Value != "http://ex.org/B" {
+		t.Errorf("got %+v", clashes)
 	}
 }
 

@@ -18,10 +18,14 @@ type generator struct {
 	trigger, filler Concept
 	role            Role
 	literal         bool
+	// datatype is the filler as written, which for a literal is its datatype.
+	datatype string
 
 	// roles lead to the value, which is in concepts.
-	roles             map[Role]bool
-	concepts          map[Concept]bool
+	roles    map[Role]bool
+	concepts map[Concept]bool
+	// loops are the properties that lead from the value to itself.
+	loops             []rdf.Term
 	children, parents []*generator
 }
 
@@ -34,8 +38,8 @@ func (o *Ontology) growGenerators() {
 		if g.roles = setOf(o.RolesAbove(g.role)); g.literal {
 			continue
 		}
-		concepts := o.concepts.above(g.filler, Concept{Role: g.role.Reversed()})
-		g.concepts = setOf(concepts)
+		concepts := o.concepts.above(g.filler, Concept{Role: g.role.Reversed()}, everything)
+		g.concepts, g.loops = setOf(concepts), o.reflexive
 		for _, concept := range concepts {
 			if child := triggered[concept]; child != nil {
 				g.children, child.parents = append(g.children, child), append(child.parents, g)
@@ -87,7 +91,7 @@ func (g *generator) allows(s step, unnamed []sparql.Var) bool {
 	case s.to.Term.Kind == rdf.Literal || g.literal && !s.role.Inverse:
 		return false
 	default:
-		return g.roles[s.role.Reversed()] ||
+		return g.roles[s.role.Reversed()] || slices.Contains(unnamed, s.to.Var) && slices.Contains(g.loops, s.role.Property) ||
 			slices.Contains(unnamed, s.to.Var) && slices.ContainsFunc(g.children, func(child *generator) bool { return child.roles[s.role] })
 	}
 }
@@ -181,8 +185,9 @@ func (e *embedding) place(placed map[sparql.Var][]*generator, v sparql.Var, at [
 	return true
 }
 
-// around returns the unnamed places next to one.
-func around(at []*generator) (places [][]*generator) {
+// around returns the unnamed places next to one, and that one.
+func around(at []*generator) [][]*generator {
+	places := [][]*generator{at}
 	if len(at) > 1 {
 		places = append(places, at[:len(at)-1])
 	}
@@ -193,6 +198,9 @@ func around(at []*generator) (places [][]*generator) {
 }
 
 func leads(role Role, from, to []*generator) bool {
+	if slices.Equal(from, to) {
+		return slices.Contains(to[len(to)-1].loops, role.Property)
+	}
 	if len(from) > len(to) {
 		role, from, to = role.Reversed(), to, from
 	}

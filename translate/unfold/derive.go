@@ -41,6 +41,9 @@ func derive(premise *rule, c conclusion, forms map[string]*plan.Form) *rule {
 	r := &rule{reader: premise.reader}
 	r.gives = [4]*plan.Form{premise.gives[own], constant(ontology.Typing.Property), premise.gives[other], premise.gives[graph]}
 	r.gives[c.headPlace()] = constant(c.term)
+	if c.loops() {
+		r.gives[object] = r.gives[subject]
+	}
 	r.maps = r.gives
 	if !premise.structure && (premise.link == nil || !c.swapped) {
 		// What the premise's own record must have. A link's object is not part of that.
@@ -50,7 +53,9 @@ func derive(premise *rule, c conclusion, forms map[string]*plan.Form) *rule {
 			}
 		}
 	}
-	if !premise.isPlain() || !premise.gives[predicate].Constant || !premise.gives[c.key()].Constant {
+	// A form with several terms, in two places of a plain rule, would pair each with each.
+	pairs := c.loops() && !r.gives[subject].Constant && (!r.gives[subject].Singular() || r.gives[subject].Owner != nil)
+	if !premise.isPlain() || !premise.gives[predicate].Constant || !premise.gives[c.key()].Constant || pairs || c.datatype != "" {
 		r.derived = &derivation{inference: c.inference, premise: premise, heads: []head{c.head}}
 	}
 	return r
@@ -64,7 +69,7 @@ func mergeHeads(rules []*rule) (merged []*rule) {
 	}
 	heads := map[family][]head{}
 	for _, r := range rules {
-		if d := r.derived; d != nil && !d.premise.gives[d.key()].Constant {
+		if d := r.derived; d != nil && !d.universal && !d.premise.gives[d.key()].Constant {
 			heads[family{d.inference, d.premise}] = append(heads[family{d.inference, d.premise}], d.heads...)
 		}
 	}
@@ -84,6 +89,33 @@ func mergeHeads(rules []*rule) (merged []*rule) {
 
 // infer returns the matches of a pattern among a derivation's quads, perhaps with duplicates.
 func (u *unfolder) infer(d *derivation, p quadPattern) plan.Node {
+	if !d.loops() {
+		return u.conclude(d, p)
+	}
+	// The premise gives one end, a constant if there is one, and the other end repeats it.
+	end, repeat := p[subject], p[object]
+	if repeat.Var == "" {
+		end, repeat = repeat, end
+	}
+	node := u.conclude(d, quadPattern{end, p[predicate], anyTerm, p[graph]})
+	switch {
+	case repeat.Var != "":
+		return &plan.Extend{Input: node, Var: repeat.Var, Expr: expressionOf(end)}
+	case repeat != end:
+		return plan.Empty()
+	default:
+		return node
+	}
+}
+
+func expressionOf(node sparql.Node) sparql.Expr {
+	if node.Var != "" {
+		return node.Var
+	}
+	return sparql.Constant{Term: node.Term}
+}
+
+func (u *unfolder) conclude(d *derivation, p quadPattern) plan.Node {
 	wanted, heads := p[d.headPlace()], d.heads
 	if wanted.Var == "" {
 		if heads = plan.Keep(heads, func(h head) bool { return h.term == wanted.Term }); heads == nil {
@@ -100,8 +132,12 @@ func (u *unfolder) infer(d *derivation, p quadPattern) plan.Node {
 		node := plan.NewJoin(plan.NewFilter(u.instantiate(d.premise, premise), conditions...), headTable(heads, key, wanted.Var))
 		return &plan.Project{Input: extended(node, constants), Vars: p.vars(), Private: true}
 	}
-	if !d.premise.gives[d.key()].Constant {
+	switch {
+	case d.premise.gives[d.key()].Constant:
+	case !d.universal:
 		conditions = append(conditions, plan.OneOf(key, heads[0].keys...))
+	case d.swapped:
+		conditions = append(conditions, not(plan.OneOf(key, ontology.Typing.Property)))
 	}
 	if wanted.Var != "" {
 		constants = append(constants, plan.Binding{Var: wanted.Var, Form: plan.ConstantForm(heads[0].term)})
@@ -130,6 +166,9 @@ func (u *unfolder) premisePattern(d *derivation, p quadPattern) (premise quadPat
 		default:
 			premise[place].Var = u.fresh("premise")
 		}
+	}
+	if d.datatype != "" {
+		conditions = append(conditions, ontology.InDatatype(expressionOf(premise[other]), d.datatype))
 	}
 	// Only the members of a collection can be literals as well as resources.
 	if d.premise.gives[own] == plan.Any {

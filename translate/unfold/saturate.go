@@ -23,7 +23,13 @@ type inference struct {
 	typing bool
 	// via, if it is set, is the premise's predicate, and then its other end decides the head. Otherwise the predicate does.
 	via rdf.Term
+	// universal is true if the head holds of every individual, whatever the premise. A predicate then leads back to the subject.
+	universal bool
+	// datatype, if it is set, must hold the premise's object.
+	datatype string
 }
+
+func (i inference) loops() bool { return i.universal && !i.typing }
 
 // ends returns the premise's place that becomes the subject, and the opposite one.
 func (i inference) ends() (own, other int) {
@@ -59,6 +65,7 @@ type saturator struct {
 	*ontology.Ontology
 	typings             []ontology.Role
 	properties, classes []*plan.Form
+	universal           []rdf.Term
 	classesAbove        map[ontology.Concept][]rdf.Term
 }
 
@@ -66,7 +73,7 @@ type saturator struct {
 func (r *Rules) Saturate(o *ontology.Ontology) *Rules {
 	s := &saturator{
 		Ontology: o, typings: o.RolesBelow(ontology.Typing), classesAbove: map[ontology.Concept][]rdf.Term{},
-		properties: constantForms(o.Properties()), classes: constantForms(o.Classes()),
+		properties: constantForms(o.Properties()), classes: constantForms(o.Classes()), universal: o.UniversalClasses(),
 	}
 	constants := map[string]*plan.Form{}
 	for _, rule := range r.rules {
@@ -80,9 +87,16 @@ func (r *Rules) Saturate(o *ontology.Ontology) *Rules {
 			derived = append(derived, derive(premise, c, constants))
 		}
 	}
+	asserted := assertionRules(s.closure(o.Assertions))
+	for _, premise := range asserted {
+		// Only the engine can tell whether a value is in a datatype.
+		for _, c := range plan.Keep(s.conclusions(premise.gives), func(c conclusion) bool { return c.datatype != "" }) {
+			asserted = append(asserted, derive(premise, c, constants))
+		}
+	}
 	saturated := plan.Copy(r)
 	saturated.ontology = o
-	saturated.rules = slices.Concat(r.rules, mergeHeads(uncontained(r.rules, derived)), assertionRules(s.closure(o.Assertions)))
+	saturated.rules = slices.Concat(r.rules, mergeHeads(uncontained(r.rules, derived)), asserted)
 	return saturated
 }
 
@@ -134,6 +148,15 @@ func (s *saturator) conclusions(gives [4]*plan.Form) (all []conclusion) {
 		}
 		add(inference{typing: true}, property, s.above(ontology.Concept{Role: role})...)
 		add(inference{typing: true, swapped: true}, property, s.above(ontology.Concept{Role: role.Reversed()})...)
+		for _, datatype := range s.DatatypesOf(property) {
+			add(inference{typing: true, datatype: datatype}, property, s.above(ontology.Concept{Role: role, Datatype: datatype})...)
+		}
+	}
+	for _, swapped := range []bool{false, true} {
+		if !swapped || !gives[predicate].Constant || gives[predicate].Term() != ontology.Typing.Property {
+			add(inference{universal: true, typing: true, swapped: swapped}, rdf.Term{}, s.universal...)
+			add(inference{universal: true, swapped: swapped}, rdf.Term{}, s.ReflexiveProperties()...)
+		}
 	}
 	for _, role := range s.typings {
 		i := inference{swapped: role.Inverse, typing: true, via: role.Property}
@@ -158,7 +181,7 @@ func (s *saturator) above(concept ontology.Concept) []rdf.Term {
 	return classes
 }
 
-// closure returns the triples and all that follows from them, each once.
+// closure returns the triples and all that follows from them without a test of a datatype, each once.
 func (s *saturator) closure(quads []rdf.Quad) (closed [][3]rdf.Term) {
 	seen := map[[3]rdf.Term]bool{}
 	add := func(triple [3]rdf.Term) {
@@ -172,9 +195,13 @@ func (s *saturator) closure(quads []rdf.Quad) (closed [][3]rdf.Term) {
 		var forms [4]*plan.Form
 		copy(forms[:], constantForms(triple[:]))
 		for _, c := range s.conclusions(forms) {
-			if own, other := c.ends(); c.typing {
+			switch own, other := c.ends(); {
+			case c.datatype != "":
+			case c.typing:
 				add([3]rdf.Term{triple[own], ontology.Typing.Property, c.term})
-			} else {
+			case c.loops():
+				add([3]rdf.Term{triple[own], c.term, triple[own]})
+			default:
 				add([3]rdf.Term{triple[own], c.term, triple[other]})
 			}
 		}
