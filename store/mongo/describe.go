@@ -227,7 +227,7 @@ func (s *Source) aggregate(ctx context.Context, name string, stages []bson.M) (d
 	}
 	defer closeCursor(ctx, cursor)
 	for cursor.Next(ctx) {
-		docs = append(docs, cursor.Current)
+		docs = append(docs, slices.Clone(cursor.Current))
 	}
 	return docs, cursor.Err()
 }

@@ -53,10 +53,11 @@ func (s *Source) findKeys(ctx context.Context, c *collection) []plan.Key {
 	return keys
 }
 
-// hasUniqueIDs minds that each shard checks _id on its own. The shard key needs an index, so if all indexes are on
-// _id alone, that is the shard key. Any other unique index starts with the shard key, and holds across shards.
+// hasUniqueIDs minds that each shard checks _id on its own. The indexes do not tell whether _id is the shard key,
+// since a hashed key's index can be dropped; they serve only as a sign where the number of shards is unknown. Any other
+// unique index starts with the shard key, and holds across shards.
 func (c *collection) hasUniqueIDs() bool {
-	return c.shards == 1 || !slices.ContainsFunc(c.indexes, func(i index) bool { return len(i.Key) > 1 || i.Key[0].Key != "_id" })
+	return c.shards == 1 || c.shards == 0 && !slices.ContainsFunc(c.indexes, func(i index) bool { return len(i.Key) > 1 || i.Key[0].Key != "_id" })
 }
 
 func spreadOf(least, greatest document.Value, everywhere bool) spread {
