@@ -63,7 +63,7 @@ func (s *Server) Command(ctx context.Context, command bson.D, answer any) error 
 	if err != nil {
 		return err
 	}
-	defer client.Disconnect(ctx)
+	defer func() { _ = client.Disconnect(ctx) }()
 	return client.Database("admin").RunCommand(ctx, command).Decode(answer)
 }
 

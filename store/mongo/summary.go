@@ -190,7 +190,8 @@ func (s *Source) splitSummary(request pipeline.Request) []pipeline.Part {
 			return yield(documents)
 		})
 		_, refused := errors.AsType[mongo.ServerError](err)
-		if started || ctx.Err() != nil || !(refused && !mongo.IsNetworkError(err) || err == nil && q.Summary.Top > 0) {
+		mayFallBack := refused && !mongo.IsNetworkError(err) || err == nil && q.Summary.Top > 0
+		if started || ctx.Err() != nil || !mayFallBack {
 			return err
 		}
 		return read(ctx, q.Summary.Fallback, yield)

@@ -92,17 +92,8 @@ func (o *optimizer) compareIn(node plan.Node, channel plan.Channel, comparison p
 		n.Bind = plan.Copy(n.Bind)
 		n.Bind.Comparisons = append(slices.Clip(n.Bind.Comparisons), comparison)
 		return n
-	case *plan.Publish:
-		if !n.Advisory {
-			return node
-		}
 	}
-	return mapIndexed(node, func(i int, input plan.Node) plan.Node {
-		if !o.passes(node, i, comparison.Var) {
-			return input
-		}
-		return o.compareIn(input, channel, comparison)
-	})
+	return o.mapBindable(node, comparison.Var, func(input plan.Node) plan.Node { return o.compareIn(input, channel, comparison) })
 }
 
 // Compared returns the scan's filter for the rows that meet the comparison with one of the terms, of which the zero

@@ -59,18 +59,8 @@ func (j *joinOrderer) subscribe(node plan.Node, subscription *plan.Subscription,
 		n = plan.Copy(n)
 		n.Bind = subscription
 		return n
-	case *plan.Publish:
-		// The small side may be waiting for these very rows.
-		if !n.Advisory {
-			return node
-		}
 	}
-	return mapIndexed(node, func(i int, input plan.Node) plan.Node {
-		if !j.passes(node, i, subscription.Var) {
-			return input
-		}
-		return j.subscribe(input, subscription, small, indexedOnly)
-	})
+	return j.mapBindable(node, subscription.Var, func(input plan.Node) plan.Node { return j.subscribe(input, subscription, small, indexedOnly) })
 }
 
 // worthSending returns the most values of v for which looking them up beats reading the scan whole. Without an

@@ -28,3 +28,17 @@ func (o *optimizer) passes(node plan.Node, index int, v plan.Var) bool {
 		return false
 	}
 }
+
+// mapBindable rewrites the inputs that the other side of a bind join on v may restrict.
+func (o *optimizer) mapBindable(node plan.Node, v plan.Var, rewrite func(plan.Node) plan.Node) plan.Node {
+	// That other side may be waiting for these very rows.
+	if publish, ok := node.(*plan.Publish); ok && !publish.Advisory {
+		return node
+	}
+	return mapIndexed(node, func(i int, input plan.Node) plan.Node {
+		if !o.passes(node, i, v) {
+			return input
+		}
+		return rewrite(input)
+	})
+}

@@ -173,8 +173,8 @@ func determined(leaves []*plan.Match, fields []string) bool {
 		}
 		byTemplateForm := !form.Compound() && !form.Natural && !form.Map.NoArrays && form.Faithful()
 		return !slices.ContainsFunc(form.Map.References(), func(r *mapping.Reference) bool {
-			return !(byTemplateForm && r.Singular() && slices.Contains(fields, plan.FieldOf(r))) &&
-				!slices.ContainsFunc(dependents, func(dependent *mapping.Reference) bool { return covers(dependent, r) })
+			determines := byTemplateForm && r.Singular() && slices.Contains(fields, plan.FieldOf(r))
+			return !determines && !slices.ContainsFunc(dependents, func(dependent *mapping.Reference) bool { return covers(dependent, r) })
 		})
 	}
 	return len(dependents) > 0 && !slices.ContainsFunc(leaves, func(leaf *plan.Match) bool {
