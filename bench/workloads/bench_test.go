@@ -12,7 +12,7 @@ import (
 	"github.com/quadrille-rdf/quadrille/bench/testenv"
 )
 
-// Of the targets, only the count of documents is required here: the others are times.
+// It runs the suites that need no peer. Of the targets, only the count of documents is required here: the others are times.
 func TestTheBenchmarkRunsOnTheProjectsOwnWorkloads(t *testing.T) {
 	t.Parallel()
 	if _, err := mongod.Find(); err != nil {
@@ -20,7 +20,7 @@ func TestTheBenchmarkRunsOnTheProjectsOwnWorkloads(t *testing.T) {
 	}
 	var report strings.Builder
 	must(t, harness.Run(t.Context(), harness.Options{
-		Suites: harness.Suites(), Only: "Parquet|Q[01]|CSV|q18", Scale: 5 * taxref.MinScale, Runs: 3,
+		Suites: []string{"taxref", "gtfs", "planning"}, Only: "Parquet|Q[01]|CSV|q18", Scale: 5 * taxref.MinScale, Runs: 3,
 		Binary: binary, Dir: t.TempDir(), Progress: io.Discard,
 	}, &report))
 	for _, row := range []string{
