@@ -1,9 +1,11 @@
 package unfold
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/quadrille-rdf/quadrille/translate/plan"
+	"github.com/quadrille-rdf/quadrille/translate/rdf"
 	"github.com/quadrille-rdf/quadrille/translate/sparql"
 )
 
@@ -92,20 +94,29 @@ func (u *unfolder) describe(solutions plan.Node, described []sparql.Node) plan.N
 	default:
 		listed = append(listed, rename(&plan.Construct{Input: solutions, Template: template}, s, resource))
 	}
+	s := plan.QuadVars[subject]
+	subjects := u.withBlankObjects(&plan.Distinct{Input: plan.NewUnion(listed...)}, resource, s)
+	triples := u.triple(sparql.TriplePattern{
+		Subject: variable(s), Predicate: variable(plan.QuadVars[predicate]), Object: variable(plan.QuadVars[object]),
+	}, scope{})
+	return plan.NewJoin(triples, distinctOn(subjects, s))
+}
+
+// withBlankObjects binds s to each resource, and to each blank node that it leads to.
+func (u *unfolder) withBlankObjects(resources plan.Node, resource, s plan.Var) plan.Node {
+	anyBlank := plan.GeneralForm(rdf.Shape{Kind: rdf.Blank})
+	if !slices.ContainsFunc(u.rules.rules, func(r *rule) bool { return r.gives[object].Overlaps(anyBlank) }) && u.rules.ontology == nil {
+		return &plan.Extend{Input: resources, Var: s, Expr: resource}
+	}
 	to := u.fresh("to")
 	toBlank := func() plan.Node {
 		edges := u.triple(sparql.TriplePattern{Subject: variable(resource), Predicate: variable(u.fresh("predicate")), Object: variable(to)}, scope{})
 		return plan.NewFilter(edges, sparql.NewCall("ISBLANK", to))
 	}
 	// Only the resources' own edges and those between blank nodes can be followed, so the rest need not be read.
-	resources, seed := u.publishRows(&plan.Distinct{Input: plan.NewUnion(listed...)}, []plan.Var{resource}, scope{})
-	s := plan.QuadVars[subject]
-	subjects := &plan.Reach{
-		Input: resources, Start: resource, End: s, From: resource, To: to, Reflexive: true, Transitive: true,
+	published, seed := u.publishRows(resources, []plan.Var{resource}, scope{})
+	return &plan.Reach{
+		Input: published, Start: resource, End: s, From: resource, To: to, Reflexive: true, Transitive: true,
 		Edges: plan.NewUnion(plan.NewJoin(seed, toBlank()), plan.NewFilter(toBlank(), sparql.NewCall("ISBLANK", resource))),
 	}
-	triples := u.triple(sparql.TriplePattern{
-		Subject: variable(s), Predicate: variable(plan.QuadVars[predicate]), Object: variable(plan.QuadVars[object]),
-	}, scope{})
-	return plan.NewJoin(triples, distinctOn(subjects, s))
 }
