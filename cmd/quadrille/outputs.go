@@ -57,7 +57,7 @@ func (a *app) outputs(flags outputFlags) ([]jobs.Output, error) {
 func (a *app) protectInputs(path string) error {
 	target, err := os.Stat(path)
 	if err != nil || !target.Mode().IsRegular() {
-		return nil
+		return nil //nolint:nilerr // What cannot be looked at is no input, and opening it reports any fault.
 	}
 	sources := append(slices.Collect(maps.Values(a.config.Sources)), a.config.Source)
 	for _, input := range slices.Concat(a.config.Mappings, a.config.Ontologies, sources) {
