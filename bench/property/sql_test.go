@@ -33,7 +33,11 @@ func TestRandomSQL(t *testing.T) {
 			}
 		}
 		seeds := cmp.Or(*seedCount, 10)
-		for seed, failures := *firstSeed, 0; seed < *firstSeed+seeds && failures < maxFailures; seed++ {
+		// Some clauses are rare, and each new optimizer rule shifts the random draws, so a few more seeds may be needed.
+		goesOn := func(tried uint64) bool {
+			return tried < seeds || tried < 8*seeds && slices.ContainsFunc(sqlClauses, func(clause string) bool { return seen[clause] == 0 })
+		}
+		for seed, failures := *firstSeed, 0; goesOn(seed-*firstSeed) && failures < maxFailures; seed++ {
 			if !t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { trySQLSeed(t, db, seed, seen) }) {
 				failures++
 			}
