@@ -48,10 +48,10 @@ func (w *world) borrowPlan(query *sparql.Query, options planner.Options) (*plan.
 }
 
 func (w *world) withOtherConstants(query *sparql.Query, shape planner.Shape, r *rand.Rand) string {
-	others := plan.Substitution{}
+	var others plan.Substitution
 	for _, term := range shape.Parameters {
 		if r.IntN(4) > 0 {
-			others[term] = w.termLike(term, shape.Parameters, r)
+			others = append(others, plan.Change{Old: term, New: w.termLike(term, shape.Parameters, r)})
 		}
 	}
 	var text strings.Builder

@@ -27,11 +27,11 @@ func (s *server) query(x *exchange) error {
 		return err
 	}
 	return s.answer(x, statement, func(t *ticket, job engine.Prepared, out *body) error {
-		chosen, err := negotiate(job.Content.Graph, values.Get("format"), x.request.Header)
+		chosen, err := negotiate(job.Content().Graph, values.Get("format"), x.request.Header)
 		if err != nil {
 			return err
 		}
-		targets, err := output.Resolve([]output.Spec{{Writer: out, Format: chosen.format}}, job.Content)
+		targets, err := output.Resolve([]output.Spec{{Writer: out, Format: chosen.format}}, job.Content())
 		if err != nil {
 			return refusal{http.StatusNotAcceptable, err.Error()}
 		}

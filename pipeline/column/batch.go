@@ -9,9 +9,34 @@ type Batch struct {
 	Columns []*Terms
 }
 
+// NewBatch returns a batch whose columns are yet to be set. A narrow one takes a single allocation.
+func NewBatch(rows, width int) *Batch {
+	const narrow = 4
+	if width > narrow {
+		return &Batch{Rows: rows, Columns: make([]*Terms, width)}
+	}
+	made := new(struct {
+		Batch
+		columns [narrow]*Terms
+	})
+	made.Rows, made.Columns = rows, made.columns[:width:width]
+	return &made.Batch
+}
+
+// alone returns the batch of one column, in one allocation.
+func alone(terms Terms) *Batch {
+	made := &struct {
+		Batch
+		columns [1]*Terms
+		terms   Terms
+	}{terms: terms}
+	made.Rows, made.Columns, made.columns[0] = terms.rows, made.columns[:], &made.terms
+	return &made.Batch
+}
+
 // Take returns the batch of the given rows, among which may be NoRow. It keeps the slice.
 func (b *Batch) Take(rows []int32) *Batch {
-	taken := &Batch{Rows: len(rows), Columns: make([]*Terms, len(b.Columns))}
+	taken := NewBatch(len(rows), len(b.Columns))
 	gaps := hasGaps(rows)
 	for i, terms := range b.Columns {
 		taken.Columns[i] = terms.take(rows, gaps)
@@ -113,13 +138,17 @@ func (b *Batch) Range(start, end int) *Batch {
 
 // Pick returns the batch of the given columns. The index -1 gives an unbound one.
 func (b *Batch) Pick(table *Shapes, columns []int) *Batch {
-	picked := &Batch{Rows: b.Rows, Columns: make([]*Terms, len(columns))}
+	picked := NewBatch(b.Rows, len(columns))
+	var unbound *Terms
 	for i, index := range columns {
-		if index < 0 {
-			picked.Columns[i] = Repeat(table, Unbound, b.Rows)
-		} else {
+		if index >= 0 {
 			picked.Columns[i] = b.Columns[index]
+			continue
 		}
+		if unbound == nil {
+			unbound = Repeat(table, Unbound, b.Rows)
+		}
+		picked.Columns[i] = unbound
 	}
 	return picked
 }

@@ -20,6 +20,12 @@ func NewBuilder(table *Shapes, rows, payloadBytes int) *Builder {
 	return &Builder{table: table, offsets: make([]int64, 1, rows+1), data: make([]byte, 0, payloadBytes)}
 }
 
+// Restart is NewBuilder in place. It leaves the old buffers to the columns that have them.
+func (b *Builder) Restart(table *Shapes, rows, payloadBytes int) *Builder {
+	*b = *NewBuilder(table, rows, payloadBytes)
+	return b
+}
+
 // Len returns the number of rows so far.
 func (b *Builder) Len() int { return len(b.offsets) - 1 }
 
@@ -67,8 +73,13 @@ func (b *Builder) endRow(shape ShapeID) {
 }
 
 // Finish returns the rows so far. The builder may go on, since it only ever appends.
-func (b *Builder) Finish() *Terms {
-	return &Terms{table: b.table, rows: b.Len(), offsets: b.offsets, data: b.data, shapes: b.shapes, uniform: b.uniform}
+func (b *Builder) Finish() *Terms { return new(b.terms()) }
+
+// FinishBatch is Finish as a batch.
+func (b *Builder) FinishBatch() *Batch { return alone(b.terms()) }
+
+func (b *Builder) terms() Terms {
+	return Terms{table: b.table, rows: b.Len(), offsets: b.offsets, data: b.data, shapes: b.shapes, uniform: b.uniform}
 }
 
 // FromTerms returns the column of these terms.

@@ -88,6 +88,9 @@ func Concat(columns []*Terms) *Terms {
 	}
 	switch {
 	case !slices.ContainsFunc(columns, func(t *Terms) bool { return !t.IsConstant() }):
+		if !slices.ContainsFunc(columns, func(t *Terms) bool { return t.uniform != first.uniform }) {
+			return Repeat(first.table, first.uniform, rows)
+		}
 		builder, selection := NewBuilder(first.table, len(columns), 0), make([]int32, 0, rows)
 		for i, terms := range columns {
 			builder.Append(terms.uniform, nil)
@@ -104,7 +107,11 @@ func Concat(columns []*Terms) *Terms {
 		}
 		return &all
 	}
-	builder := NewBuilder(first.table, rows, 0)
+	payloadBytes := 0
+	for _, terms := range columns {
+		payloadBytes += terms.PayloadBytes()
+	}
+	builder := NewBuilder(first.table, rows, payloadBytes)
 	for _, terms := range columns {
 		builder.AppendColumn(terms)
 	}

@@ -20,6 +20,25 @@ func (b *Batch) AppendRow(dst []byte, row int) []byte {
 	return dst
 }
 
+// ShapesDigest stands for the shapes of a row. Unlike their numbers, it does not depend on what the table met first.
+func (b *Batch) ShapesDigest(row int) (digest uint32) {
+	for _, terms := range b.Columns {
+		shape, _ := terms.At(row)
+		digest = 31*digest + terms.table.Get(shape).digest
+	}
+	return digest
+}
+
+// IsUniform reports whether all rows are known to have the same shapes.
+func (b *Batch) IsUniform() bool {
+	for _, terms := range b.Columns {
+		if _, uniform := terms.Uniform(); !uniform {
+			return false
+		}
+	}
+	return true
+}
+
 // ReadRow adds the row that AppendRow wrote at the start of data, and returns what follows it.
 func (b *BatchBuilder) ReadRow(data []byte) []byte {
 	b.rows++

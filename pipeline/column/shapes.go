@@ -5,6 +5,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/zeebo/xxh3"
+
 	"github.com/quadrille-rdf/quadrille/translate/rdf"
 )
 
@@ -30,9 +32,19 @@ type Shape struct {
 	rdf.Shape
 	// GeneralID is the number of the same shape without prefix and suffix.
 	GeneralID ShapeID
+	// digest is the same in every table.
+	digest uint32
 }
 
-// Shapes numbers the shapes of one job. It only grows, and is safe for concurrent use.
+func newShape(shape rdf.Shape, general ShapeID) *Shape {
+	digest := uint64(shape.Kind)
+	for _, part := range [...]string{shape.Prefix, shape.Suffix, shape.Datatype, shape.Language} {
+		digest = xxh3.HashStringSeed(part, digest)
+	}
+	return &Shape{shape, general, uint32(digest)}
+}
+
+// Shapes numbers the shapes of a job, and of those that take over its setup. It only grows, and is safe for concurrent use.
 type Shapes struct {
 	entries atomic.Pointer[[]*Shape]
 	mutex   sync.RWMutex
@@ -43,12 +55,12 @@ type Shapes struct {
 // fixedShapes are those of the constants above, in their order.
 var fixedShapes = func() (entries []*Shape) {
 	for _, kind := range []rdf.Kind{rdf.None, rdf.IRI, rdf.Blank} {
-		entries = append(entries, &Shape{rdf.Shape{Kind: kind}, ShapeID(len(entries))})
+		entries = append(entries, newShape(rdf.Shape{Kind: kind}, ShapeID(len(entries))))
 	}
 	for _, datatype := range []string{
 		rdf.XSDString, rdf.XSDBoolean, rdf.XSDInteger, rdf.XSDDecimal, rdf.XSDFloat, rdf.XSDDouble, rdf.XSDDateTime,
 	} {
-		entries = append(entries, &Shape{rdf.Shape{Kind: rdf.Literal, Datatype: datatype}, ShapeID(len(entries))})
+		entries = append(entries, newShape(rdf.Shape{Kind: rdf.Literal, Datatype: datatype}, ShapeID(len(entries))))
 	}
 	return slices.Clip(entries)
 }()
@@ -71,6 +83,9 @@ func NewShapes() *Shapes {
 	return table
 }
 
+// Len returns the number of shapes.
+func (s *Shapes) Len() int { return len(*s.entries.Load()) }
+
 // Get returns the shape with this number.
 func (s *Shapes) Get(id ShapeID) *Shape { return (*s.entries.Load())[id] }
 
@@ -90,11 +105,18 @@ func (s *Shapes) ID(shape rdf.Shape) ShapeID {
 	return s.add(shape)
 }
 
+// Constant returns the number of the shape that gives the term with an empty payload.
+func (s *Shapes) Constant(term rdf.Term) ShapeID {
+	shape := term.GeneralShape()
+	shape.Prefix = term.Value
+	return s.ID(shape)
+}
+
 func (s *Shapes) add(shape rdf.Shape) ShapeID {
 	if id, known := s.ids[shape]; known {
 		return id
 	}
-	entry := &Shape{Shape: shape, GeneralID: ShapeID(len(fixedShapes) + len(s.ids))}
+	entry := newShape(shape, ShapeID(len(fixedShapes)+len(s.ids)))
 	if general := shape.General(); general != shape {
 		var fixed bool
 		if entry.GeneralID, fixed = fixedID(&general); !fixed {

@@ -46,9 +46,7 @@ func Repeat(table *Shapes, shape ShapeID, rows int) *Terms {
 
 // Constant returns a column that repeats one term, or is unbound throughout for the zero Term.
 func Constant(table *Shapes, term rdf.Term, rows int) *Terms {
-	shape := term.GeneralShape()
-	shape.Prefix = term.Value
-	return Repeat(table, table.ID(shape), rows)
+	return Repeat(table, table.Constant(term), rows)
 }
 
 // Len returns the number of rows.
@@ -131,6 +129,13 @@ func (t *Terms) WithShape(shape ShapeID) *Terms {
 	reshaped := *t
 	reshaped.uniform = shape
 	return &reshaped
+}
+
+// BatchWithShape is WithShape as a batch.
+func (t *Terms) BatchWithShape(shape ShapeID) *Batch {
+	reshaped := *t
+	reshaped.uniform = shape
+	return alone(reshaped)
 }
 
 // Take returns the column of the given rows, among which may be NoRow. It keeps the slice.

@@ -7,7 +7,8 @@ import (
 )
 
 func now(out *output, _ operands) column.ShapeID {
-	out.text = append(out.text, out.env.now.Value...)
+	out.env.dated.Store(true)
+	out.text = out.env.now.UTC().AppendFormat(out.text, "2006-01-02T15:04:05.999Z")
 	return column.DateTime
 }
 

@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"github.com/quadrille-rdf/quadrille/pipeline/column"
-	"github.com/quadrille-rdf/quadrille/translate/rdf"
 	"github.com/quadrille-rdf/quadrille/translate/sparql"
 )
 
@@ -22,7 +21,9 @@ import (
 type Env struct {
 	shapes *column.Shapes
 	base   string
-	now    rdf.Term
+	now    time.Time
+	// dated is set once NOW has been evaluated, which may be when an expression is compiled.
+	dated atomic.Bool
 	// serials counts the numbers that have been given out for blank nodes.
 	serials atomic.Int64
 	failure atomic.Pointer[error]
@@ -30,8 +31,16 @@ type Env struct {
 
 // NewEnv fixes the value of NOW. IRI() resolves against base, which may be empty.
 func NewEnv(shapes *column.Shapes, base string) *Env {
-	now := time.Now().UTC().Format("2006-01-02T15:04:05.999Z")
-	return &Env{shapes: shapes, base: base, now: rdf.NewLiteral(now, rdf.XSDDateTime)}
+	return &Env{shapes: shapes, base: base, now: time.Now()}
+}
+
+// IsDated reports whether programs may hold the time of their run, and so serve no other.
+func (e *Env) IsDated() bool { return e.dated.Load() }
+
+// Renew starts another run, after one that has not failed.
+func (e *Env) Renew() {
+	e.now = time.Now()
+	e.serials.Store(0)
 }
 
 // Err returns the first failure that was no type error: a regular expression hit its time limit. Rows have then

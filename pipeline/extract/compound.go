@@ -21,7 +21,7 @@ func (p *Program) compoundStep(form *plan.Form, structure bool) step {
 	if structure {
 		width = 3
 	}
-	return func(x *Extractor, starts []int32) Vector {
+	return func(x *Extractor, _ ID, starts []int32) Vector {
 		vector := Vector{Starts: starts}
 		var rows [][3]rdf.Term
 		for record := range x.block.Len() {

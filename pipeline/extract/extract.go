@@ -33,9 +33,9 @@ type Fault struct {
 // ID names a vector of a program.
 type ID int
 
-// step computes one vector. starts is its own, zeroed, with room for the block, unless it only renames
+// step computes the vector of an ID. starts is its own, zeroed, with room for the block, unless it only renames
 // the payloads of another.
-type step func(x *Extractor, starts []int32) Vector
+type step func(x *Extractor, id ID, starts []int32) Vector
 
 type stepKey struct {
 	kind string
@@ -89,7 +89,7 @@ func (p *Program) Structure(form *plan.Form) ID {
 func (p *Program) Positions(form *plan.Form) ID {
 	return p.add(stepKey{kind: "positions", form: form}, func() step {
 		terms := p.Terms(form)
-		return func(x *Extractor, _ []int32) Vector {
+		return func(x *Extractor, _ ID, _ []int32) Vector {
 			vector := *x.Vector(terms)
 			positions := make([]int64, vector.Rows)
 			for record, start := range vector.Starts[:x.block.Len()] {
@@ -122,14 +122,14 @@ type Extractor struct {
 	// memoKeys is nil until a block has a memo.
 	memoKeys []block.Key
 	// payloadBytes has the size of each vector in the last block, which is the best guess for the next.
-	payloadBytes map[textKey]int
+	payloadBytes []int
 	scratch      scratch
 }
 
 // NewExtractor returns an extractor with no block.
 func (p *Program) NewExtractor() *Extractor {
 	return &Extractor{
-		program: p, vectors: make([]Vector, len(p.steps)), starts: make([][]int32, len(p.steps)), payloadBytes: map[textKey]int{},
+		program: p, vectors: make([]Vector, len(p.steps)), starts: make([][]int32, len(p.steps)), payloadBytes: make([]int, len(p.steps)),
 	}
 }
 
@@ -151,7 +151,7 @@ func (x *Extractor) Vector(id ID) *Vector {
 	case !x.block.Remembers():
 		x.vectors[id] = x.compute(id)
 	case x.memoKeys[id] == block.Key{}:
-		x.vectors[id] = x.program.steps[id](x, nil)
+		x.vectors[id] = x.program.steps[id](x, id, nil)
 	default:
 		x.vectors[id] = x.recall(id, x.memoKeys[id])
 	}
@@ -161,9 +161,9 @@ func (x *Extractor) Vector(id ID) *Vector {
 func (x *Extractor) compute(id ID) Vector {
 	x.starts[id] = slices.Grow(x.starts[id][:0], x.block.Len()+1)[:x.block.Len()+1]
 	clear(x.starts[id])
-	return x.program.steps[id](x, x.starts[id])
-}
-
-func oneColumn(terms *column.Terms) *column.Batch {
-	return &column.Batch{Rows: terms.Len(), Columns: []*column.Terms{terms}}
+	vector := x.program.steps[id](x, id, x.starts[id])
+	if rows := vector.Rows; rows == x.block.Len() && rows < len(oneEach) && !vector.OneEach() && slices.Equal(vector.Starts, oneEach[:rows+1]) {
+		vector.Starts = oneEach[:rows+1]
+	}
+	return vector
 }

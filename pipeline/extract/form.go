@@ -17,14 +17,14 @@ func (p *Program) formStep(form *plan.Form) step {
 		texts[i] = p.text(form, hole)
 	}
 	shape, singular := p.shapes.ID(form.Shape), form.Singular()
-	return func(x *Extractor, starts []int32) Vector {
+	return func(x *Extractor, id ID, starts []int32) Vector {
 		var vector Vector
 		if len(texts) == 1 && !form.Validate {
-			if vector = *x.Vector(texts[0]); !form.Natural {
-				vector.Batch = oneColumn(vector.Columns[0].WithShape(shape))
+			if vector = *x.Vector(texts[0]); !form.Natural && shape != column.String {
+				vector.Batch = vector.Columns[0].BatchWithShape(shape)
 			}
 		} else {
-			vector = x.fillTemplate(form, shape, texts, starts)
+			vector = x.fillTemplate(id, form, shape, texts, starts)
 		}
 		if singular {
 			return vector
@@ -43,10 +43,9 @@ type templateColumn struct {
 	payload []byte
 }
 
-func (x *Extractor) fillTemplate(form *plan.Form, shape column.ShapeID, texts []ID, starts []int32) Vector {
+func (x *Extractor) fillTemplate(id ID, form *plan.Form, shape column.ShapeID, texts []ID, starts []int32) Vector {
 	c := templateColumn{form: form, shape: shape, payload: []byte(form.Lead)}
-	key := textKey{reference: form.Name}
-	c.builder = column.NewBuilder(x.program.shapes, x.block.Len(), x.payloadBytes[key])
+	c.builder = column.NewBuilder(x.program.shapes, x.block.Len(), x.payloadBytes[id])
 	for _, text := range texts {
 		hole := x.Vector(text)
 		c.holes, c.faults = append(c.holes, hole), append(c.faults, hole.Faults...)
@@ -55,9 +54,9 @@ func (x *Extractor) fillTemplate(form *plan.Form, shape column.ShapeID, texts []
 		c.fill(int32(record), 0)
 		starts[record+1] = int32(c.builder.Len())
 	}
-	x.payloadBytes[key] = c.builder.PayloadBytes() * 9 / 8
+	x.payloadBytes[id] = c.builder.PayloadBytes() * 9 / 8
 	slices.SortStableFunc(c.faults, func(a, b Fault) int { return cmp.Compare(a.Record, b.Record) })
-	return Vector{Batch: oneColumn(c.builder.Finish()), Starts: starts, Faults: c.faults}
+	return Vector{Batch: c.builder.FinishBatch(), Starts: starts, Faults: c.faults}
 }
 
 // fill adds a term for each combination of the record's texts in this hole and the later ones.

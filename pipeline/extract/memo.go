@@ -20,7 +20,7 @@ type kept struct {
 // faultBytes is about what a fault takes with its message.
 const faultBytes = 256
 
-// oneEach is the Starts of every remembered vector that has one row for each record.
+// oneEach is the Starts of every vector that has one row for each record.
 var oneEach = column.Sequence(0, block.MaxSegmentRows+1)
 
 // OneEach reports whether record i is known to have row i, and no other.

@@ -18,6 +18,9 @@ import (
 	"github.com/quadrille-rdf/quadrille/translate/rdf"
 )
 
+// fewRecords are too few for the last block to tell their size.
+const fewRecords = 128
+
 // textKey is all that decides the text of a hole.
 type textKey struct {
 	reference                          string
@@ -63,18 +66,18 @@ func (p *Program) text(form *plan.Form, hole plan.Hole) ID {
 type textColumn struct {
 	*textStep
 	*scratch
-	builder *column.Builder
+	builder column.Builder
 	faults  []Fault
 	// datatype is that of the last natural literal, and shape its number.
 	datatype string
 	shape    column.ShapeID
 }
 
-func (t *textStep) run(x *Extractor, starts []int32) Vector {
+func (t *textStep) run(x *Extractor, id ID, starts []int32) Vector {
 	c := textColumn{textStep: t, scratch: &x.scratch}
-	guess := x.payloadBytes[t.textKey] * 9 / 8
+	guess := x.payloadBytes[id] * 9 / 8
 	if t.slot < 0 {
-		c.builder = column.NewBuilder(t.shapes, x.block.Len(), guess)
+		c.builder.Restart(t.shapes, x.block.Len(), guess)
 		for record := range x.block.Len() {
 			var err error
 			if c.values, err = compound.Select(c.values[:0], t.source, x.block.Record(record)); err != nil {
@@ -84,12 +87,13 @@ func (t *textStep) run(x *Extractor, starts []int32) Vector {
 		}
 	} else {
 		present := x.block.Present(t.slot)
-		if guess == 0 && t.direct {
+		if t.direct && (guess == 0 || len(present) <= fewRecords) {
+			guess = 0
 			for _, record := range present {
 				guess += len(x.block.Field(t.slot, int(record)).Data)
 			}
 		}
-		c.builder = column.NewBuilder(t.shapes, len(present), guess)
+		c.builder.Restart(t.shapes, len(present), guess)
 		for _, record := range present {
 			value := x.block.Field(t.slot, int(record))
 			if t.direct && value.Type != bson.TypeArray {
@@ -103,8 +107,8 @@ func (t *textStep) run(x *Extractor, starts []int32) Vector {
 	for record := 1; record < len(starts); record++ {
 		starts[record] += starts[record-1]
 	}
-	x.payloadBytes[t.textKey] = c.builder.PayloadBytes()
-	return Vector{Batch: oneColumn(c.builder.Finish()), Starts: starts, Faults: c.faults}
+	x.payloadBytes[id] = c.builder.PayloadBytes()
+	return Vector{Batch: c.builder.FinishBatch(), Starts: starts, Faults: c.faults}
 }
 
 func (c *textColumn) addAll(record int32) (added int32) {

@@ -107,6 +107,9 @@ func then(input body, step func(table) table) body {
 }
 
 func (it *iteration) compileBodyAs(node plan.Node, vars []plan.Var) body {
+	if slices.Equal(it.Of(node).Vars, vars) {
+		return it.compileBody(node)
+	}
 	picked := indexes(it.Of(node).Vars, vars...)
 	return then(it.compileBody(node), func(rows table) table {
 		return table{Batch: rows.Pick(it.shapes, picked), records: rows.records}

@@ -38,6 +38,9 @@ func (it *iteration) joinBody(node plan.Node) body {
 		if p.acceptsAll() && pairOneToOne(left.records, right.records) {
 			return table{Batch: left.With(right.Columns...), records: left.records}, nil
 		}
+		if p.acceptsAll() && p.kind == leftJoin && ascends(left.records) && ascends(right.records) {
+			return table{Batch: left.With(right.Take(partners(left.records, right.records)).Columns...), records: left.records}, nil
+		}
 		lefts, rights, err := pair(left, right, records)
 		if err != nil {
 			return table{}, err
@@ -61,6 +64,30 @@ func pairOneToOne(left, right []int32) bool {
 		}
 	}
 	return true
+}
+
+// ascends reports whether the records are in order, and each has one row.
+func ascends(records []int32) bool {
+	for i := 1; i < len(records); i++ {
+		if records[i] <= records[i-1] {
+			return false
+		}
+	}
+	return true
+}
+
+// partners returns the right row of each left one's record, or NoRow. Both sides ascend.
+func partners(left, right []int32) []int32 {
+	rows, next := make([]int32, len(left)), 0
+	for i, record := range left {
+		for next < len(right) && right[next] < record {
+			next++
+		}
+		if rows[i] = column.NoRow; next < len(right) && right[next] == record {
+			rows[i] = int32(next)
+		}
+	}
+	return rows
 }
 
 var chains = sync.Pool{New: func() any { return new([]int32) }}

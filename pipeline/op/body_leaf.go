@@ -104,14 +104,17 @@ func (l *bodyLeaf) evaluate(f *frame, within span) (table, error) {
 	if len(records) == 0 {
 		return table{}, nil
 	}
-	factors := make([]*extract.Vector, len(l.factors))
-	for i, id := range l.factors {
-		var err error
-		if factors[i], err = f.vector(id, records, l.triplesMap); err != nil {
+	var fewFactors [16]*extract.Vector
+	var fewRows [len(fewFactors)][]int32
+	factors, rows := fewFactors[:0], fewRows[:0]
+	for _, id := range l.factors {
+		factor, err := f.vector(id, records, l.triplesMap)
+		if err != nil {
 			return table{}, err
 		}
+		factors, rows = append(factors, factor), append(rows, nil)
 	}
-	records, rows, err := product(factors, records, within)
+	records, err := product(factors, rows, records, within)
 	if err != nil || len(records) == 0 {
 		return table{}, err
 	}
@@ -124,7 +127,7 @@ func (l *bodyLeaf) evaluate(f *frame, within span) (table, error) {
 }
 
 func (l *bodyLeaf) columns(f *frame, factors []*extract.Vector, rows [][]int32, count int) *column.Batch {
-	batch := &column.Batch{Rows: count, Columns: make([]*column.Terms, len(l.outputs))}
+	batch := column.NewBatch(count, len(l.outputs))
 	for i, o := range l.outputs {
 		switch {
 		case o.factor < 0:
@@ -154,9 +157,9 @@ func (t test) passing(vector *extract.Vector, records []int32) []int32 {
 	return passing
 }
 
-// product returns, for each combination of a record's rows in all factors, the record and each factor's row.
-func product(factors []*extract.Vector, records []int32, within span) (owners []int32, rows [][]int32, err error) {
-	owners, rows = records, make([][]int32, len(factors))
+// product returns the record of each combination of a record's rows in all factors, and puts each factor's in rows.
+func product(factors []*extract.Vector, rows [][]int32, records []int32, within span) (owners []int32, err error) {
+	owners = records
 	unchanged := !slices.ContainsFunc(factors, func(factor *extract.Vector) bool { return !factor.OneEach() })
 	for i, factor := range factors {
 		if factor.OneEach() {
@@ -176,7 +179,7 @@ func product(factors []*extract.Vector, records []int32, within span) (owners []
 			continue
 		}
 		if err := within.check(total); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		repeated, own := make([]int32, 0, total), make([]int32, 0, total)
 		for combination, record := range owners {
@@ -189,5 +192,5 @@ func product(factors []*extract.Vector, records []int32, within span) (owners []
 		}
 		owners, rows[i] = gather(owners, repeated), own
 	}
-	return owners, rows, nil
+	return owners, nil
 }

@@ -10,6 +10,8 @@ type bundle struct {
 	consumer
 	job  *job
 	held []*column.Batch
+	// few is the first memory of held.
+	few [12]*column.Batch
 }
 
 func (b *bundle) push(batch *column.Batch) error {
@@ -27,7 +29,7 @@ func (b *bundle) flush() error {
 	if b.held = nil; len(held) == 0 {
 		return nil
 	}
-	return b.job.send(b.consumer, concatBatches(held))
+	return b.job.cut(concatBatches(held), b.consumer.push)
 }
 
 // bundled runs work, which makes several batches of so many rows or records, and joins those if they are few.
@@ -36,6 +38,7 @@ func (j *job) bundled(rows int, out consumer, work func(consumer) error) error {
 		return work(out)
 	}
 	b := &bundle{consumer: out, job: j}
+	b.held = b.few[:0]
 	if err := work(b); err != nil {
 		return err
 	}
@@ -46,7 +49,7 @@ func concatBatches(batches []*column.Batch) *column.Batch {
 	if len(batches) == 1 {
 		return batches[0]
 	}
-	all, columns := new(column.Batch), make([]*column.Terms, len(batches))
+	all, columns := column.NewBatch(0, len(batches[0].Columns)), make([]*column.Terms, len(batches))
 	for _, batch := range batches {
 		all.Rows += batch.Rows
 	}
@@ -54,7 +57,7 @@ func concatBatches(batches []*column.Batch) *column.Batch {
 		for i, batch := range batches {
 			columns[i] = batch.Columns[index]
 		}
-		all.Columns = append(all.Columns, column.Concat(columns))
+		all.Columns[index] = column.Concat(columns)
 	}
 	return all
 }

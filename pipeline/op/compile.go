@@ -71,13 +71,11 @@ func (j *job) unary(node plan.Node, vars []plan.Var, out consumer) consumer {
 		if plan.Ordered(n.Input) {
 			return j.newOrderedDistinct(len(vars), out)
 		}
-		return j.newDistinct(len(vars), 0, out)
+		return &shortDistinct{consumer: out, job: j}
 	case *plan.Group:
 		return j.newGroup(n, vars, out)
 	case *plan.Order:
-		sorting := j.newOrder(n, vars, out)
-		j.noteCutoff(n, sorting)
-		return sorting
+		return j.newOrder(n, vars, out)
 	case *plan.Slice:
 		return j.newSlice(n, vars, out)
 	case *plan.Publish:

@@ -64,14 +64,21 @@ func (j *job) mapping(out consumer, transform func(*column.Batch) *column.Batch)
 
 // send pushes any number of rows, in batches of at most the batch size.
 func (j *job) send(out consumer, batch *column.Batch) error {
-	for start := 0; start < batch.Rows; start += j.BatchSize {
+	return j.cut(batch, func(part *column.Batch) error {
 		if err := j.ctx.Err(); err != nil {
 			return err
 		}
-		if err := j.Pace(min(j.BatchSize, batch.Rows-start)); err != nil {
+		if err := j.Pace(part.Rows); err != nil {
 			return err
 		}
-		if err := out.push(batch.Slice(start, min(start+j.BatchSize, batch.Rows))); err != nil {
+		return out.push(part)
+	})
+}
+
+// cut visits any number of rows, in batches of at most the batch size.
+func (j *job) cut(batch *column.Batch, visit func(*column.Batch) error) error {
+	for start := 0; start < batch.Rows; start += j.BatchSize {
+		if err := visit(batch.Slice(start, min(start+j.BatchSize, batch.Rows))); err != nil {
 			return err
 		}
 	}

@@ -19,15 +19,24 @@ import (
 
 // cursor reads the documents of one origin once, for one or more scans.
 type cursor struct {
-	job   *job
-	leaf  *leaf
-	scans []*scan
+	job *job
 	// layout, sources and filters are for whole documents.
 	layout     *block.Layout
 	sources    []*plan.Source
 	filters    *match.Set
 	iterations []*iteration
-	request    pipeline.Request
+	// fields are the top-level ones that the scans read, or nil for all.
+	fields []string
+	// idle is a worker that has ended, and serves the next read.
+	idle atomic.Pointer[worker]
+	reading
+}
+
+// reading is what a cursor has for one run alone.
+type reading struct {
+	leaf    *leaf
+	scans   []*scan
+	request pipeline.Request
 	// cutoff is nil unless there is one scan, which has one.
 	cutoff *cutoff
 
@@ -48,48 +57,62 @@ type scan struct {
 }
 
 func (j *job) compileScan(node *plan.Scan, out consumer) {
-	index := slices.IndexFunc(j.cursors, func(c *cursor) bool { return node.Cursor != 0 && c.scans[0].node.Cursor == node.Cursor })
-	if index < 0 {
-		c := &cursor{job: j, layout: new(block.Layout)}
-		c.leaf = j.addLeaf(out, c.run)
+	compiled := j.bodyOf(node)
+	c := compiled.iteration.cursor
+	if c.leaf == nil {
+		c.leaf, j.cursors = j.addLeaf(out, c.run), append(j.cursors, c)
 		if node.Bind != nil {
 			c.leaf.after = []*channel{j.channel(node.Bind.Channel)}
 		}
-		index, j.cursors = len(j.cursors), append(j.cursors, c)
 	} else {
-		j.cursors[index].leaf.outs = append(j.cursors[index].leaf.outs, out)
+		c.leaf.outs = append(c.leaf.outs, out)
 	}
-	c := j.cursors[index]
-	s := &scan{node: node, iteration: c.iterationOf(node.Records), out: out}
-	s.parts = s.iteration.compileParts(node.Body, j.Of(node).Vars)
-	c.scans = append(c.scans, s)
+	c.scans = append(c.scans, &scan{node: node, iteration: compiled.iteration, parts: compiled.parts, out: out})
+}
+
+// cursorFor returns the cursor that the scan shares with an earlier one, or else a new one.
+func (j *job) cursorFor(node *plan.Scan) *cursor {
+	for _, c := range j.cursors {
+		if node.Cursor != 0 && c.scans[0].node.Cursor == node.Cursor {
+			return c
+		}
+	}
+	return &cursor{job: j, layout: new(block.Layout)}
 }
 
 // prepare completes the cursor once all its scans are known.
-func (c *cursor) prepare() (err error) {
-	filters, wheres := make([]mongoql.Filter, len(c.sources)), make([]mongoql.Filter, len(c.scans))
-	for i, source := range c.sources {
-		filters[i] = source.Filter
+func (c *cursor) prepare() error {
+	if c.filters == nil {
+		if err := c.compileFilters(); err != nil {
+			return invalidError{err}
+		}
+		c.fields = c.fieldsRead()
 	}
+	wheres := make([]mongoql.Filter, len(c.scans))
 	for i, s := range c.scans {
 		wheres[i] = s.node.Where
 	}
 	first := c.scans[0].node
 	c.request = pipeline.Request{
 		Origin: first.Records.Origin, Filter: optimize.AnyOf(wheres), Strict: first.Records.Strict, Range: first.Records.Range,
-		Fields: c.fields(), Parallelism: c.job.Threads, BatchSize: c.job.BatchSize,
+		Fields: c.fields, Parallelism: c.job.Threads, BatchSize: c.job.BatchSize,
 	}
 	if len(c.scans) == 1 {
 		c.request.Limit, c.cutoff = first.Limit, c.newCutoff()
 	}
-	if c.filters, err = match.Compile(filters, c.layout); err != nil {
-		return invalidError{err}
-	}
 	return nil
 }
 
-// fields returns the top-level fields that the cursor's scans read, or nil for all.
-func (c *cursor) fields() []string {
+func (c *cursor) compileFilters() (err error) {
+	filters := make([]mongoql.Filter, len(c.sources))
+	for i, source := range c.sources {
+		filters[i] = source.Filter
+	}
+	c.filters, err = match.Compile(filters, c.layout)
+	return err
+}
+
+func (c *cursor) fieldsRead() []string {
 	fields, allKnown := []string{}, true
 	add := func(names []string, known bool) { fields, allKnown = plan.Merge(fields, names...), allKnown && known }
 	for _, source := range c.sources {
@@ -156,8 +179,13 @@ func (c *cursor) read(request pipeline.Request) error {
 
 // readParts takes parts until none is left.
 func (c *cursor) readParts(ctx context.Context, parts []pipeline.Part, next *atomic.Int64) (err error) {
+	w := c.idle.Swap(nil)
+	defer func() {
+		if w != nil && ignoreSatisfied(err) == nil {
+			c.idle.Store(w)
+		}
+	}()
 	defer pipeline.Recover(&err)
-	var w *worker
 	for number := next.Add(1) - 1; int(number) < len(parts); number = next.Add(1) - 1 {
 		err := parts[number](ctx, func(documents pipeline.Documents) error {
 			if err := c.job.Pace(documents.Len()); err != nil {

@@ -5,11 +5,9 @@ import (
 
 	"github.com/quadrille-rdf/quadrille/pipeline"
 	"github.com/quadrille-rdf/quadrille/pipeline/block"
-	"github.com/quadrille-rdf/quadrille/pipeline/expr"
 	"github.com/quadrille-rdf/quadrille/pipeline/extract"
 	"github.com/quadrille-rdf/quadrille/pipeline/spill"
 	"github.com/quadrille-rdf/quadrille/translate/document"
-	"github.com/quadrille-rdf/quadrille/translate/plan"
 )
 
 // firstChunk is how many documents go ahead of the others, to fill the top. Each next chunk is four times as large.
@@ -24,16 +22,6 @@ type cutoff struct {
 	layout  *block.Layout
 	program *extract.Program
 	key     extract.ID
-}
-
-func (j *job) noteCutoff(node *plan.Order, sorting consumer) {
-	if node.Cutoff == 0 {
-		return
-	}
-	if j.tops == nil {
-		j.tops = map[int]*spill.Sorter{}
-	}
-	j.tops[node.Cutoff] = sorting.(*order).sorter
 }
 
 func (c *cursor) newCutoff() *cutoff {
@@ -91,10 +79,7 @@ func (s *screen) passing(c *cutoff, raw [][]byte, start, end int) (kept []int) {
 	}
 	for doc := range end - start {
 		if keys != nil && keys.Starts[doc] < keys.Starts[doc+1] {
-			s.key = expr.AppendSortKey(s.key[:0], keys.Columns[0], int(keys.Starts[doc]))
-			for at := 0; c.descending && at < len(s.key); at++ {
-				s.key[at] = ^s.key[at]
-			}
+			s.key = appendSortKey(s.key[:0], keys.Columns[0], int(keys.Starts[doc]), c.descending)
 			if bytes.Compare(s.key, bound) > 0 {
 				continue
 			}

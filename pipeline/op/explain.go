@@ -18,11 +18,12 @@ import (
 // Explain prints a plan, what it reads, and the optimizer rules that shaped it. With analyze it also runs the plan,
 // and adds what happened.
 func Explain(ctx context.Context, p *plan.Plan, env Env, analyze bool) (string, error) {
+	env.Setups = nil
 	j := newJob(ctx, p, env)
 	if analyze {
 		j.measures = &measures{start: time.Now(), byNode: map[plan.Node]*measure{}}
 	}
-	if err := j.prepare(func(*column.Batch) error { return nil }); err != nil {
+	if err := j.prepare(p, func(*column.Batch) error { return nil }); err != nil {
 		return "", err
 	}
 	var text strings.Builder
@@ -34,7 +35,7 @@ func Explain(ctx context.Context, p *plan.Plan, env Env, analyze bool) (string, 
 		total = fmt.Sprintf("\nTotal: %s, %d MB spilled to disk\n", milliseconds(time.Since(j.measures.start)), j.disk.Written()>>20)
 	}
 	text.WriteString(plan.Format(p, j.annotate))
-	if err := j.explainReads(&text); err != nil {
+	if err := j.explainReads(&text, p); err != nil {
 		return "", err
 	}
 	if len(p.Fired) > 0 {
@@ -57,7 +58,7 @@ func (j *job) annotate(node plan.Node) string {
 	return strings.Join(notes, "; ")
 }
 
-func (j *job) explainReads(text *strings.Builder) error {
+func (j *job) explainReads(text *strings.Builder, p *plan.Plan) error {
 	for i, c := range j.cursors {
 		read, err := j.Source.Explain(j.ctx, c.request)
 		if err != nil {
@@ -73,7 +74,7 @@ func (j *job) explainReads(text *strings.Builder) error {
 			}
 		}
 	}
-	plan.Walk(j.plan.Root, func(node plan.Node) {
+	plan.Walk(p.Root, func(node plan.Node) {
 		if count, ok := node.(*plan.Count); ok {
 			fmt.Fprintf(text, "\nCount:\n  %s.countDocuments(%s)\n", mongoql.FormatCollection(count.Origin.Collection), count.Filter)
 		}

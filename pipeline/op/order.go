@@ -10,7 +10,8 @@ import (
 	"github.com/quadrille-rdf/quadrille/translate/plan"
 )
 
-// order sorts rows as byte strings: the key, the row itself, which breaks ties, and the key's length.
+// order sorts rows as byte strings: the key; the digest of the row's shapes and the row itself, which break ties alike in
+// every run; and where the row starts.
 type order struct {
 	holder
 	job    *job
@@ -31,38 +32,55 @@ func (j *job) newOrder(node *plan.Order, vars []plan.Var, out consumer) consumer
 	for i, key := range node.Keys {
 		programs[i] = j.expression(key.Expr, vars)
 	}
-	return j.newSorting(len(vars), node.Top, out, func(batch *column.Batch) sortKey {
+	sorting := j.newSorting(len(vars), node.Top, out, func(batch *column.Batch) sortKey {
 		values := make([]*column.Terms, len(programs))
 		for i, program := range programs {
 			values[i] = program.Eval(batch)
 		}
 		return func(key []byte, row int) []byte {
 			for i, terms := range values {
-				start := len(key)
-				if key = expr.AppendSortKey(key, terms, row); node.Keys[i].Descending {
-					for at := start; at < len(key); at++ {
-						key[at] = ^key[at]
-					}
-				}
+				key = appendSortKey(key, terms, row, node.Keys[i].Descending)
 			}
 			return key
 		}
 	})
+	if node.Cutoff == 0 {
+		return &shortOrder{order: sorting, top: int(node.Top)}
+	}
+	if j.tops == nil {
+		j.tops = map[int]*spill.Sorter{}
+	}
+	j.tops[node.Cutoff] = sorting.sorter
+	return sorting
+}
+
+func appendSortKey(key []byte, terms *column.Terms, row int, descending bool) []byte {
+	start := len(key)
+	if key = expr.AppendSortKey(key, terms, row); descending {
+		for at := start; at < len(key); at++ {
+			key[at] = ^key[at]
+		}
+	}
+	return key
 }
 
 func (o *order) push(batch *column.Batch) error {
 	keyOf, bound := o.keyOf(batch), o.sorter.Bound()
+	digest, uniform := batch.ShapesDigest(0), batch.IsUniform()
 	var data []byte
 	var ends []int
 	for row := range batch.Rows {
 		start := len(data)
-		data = keyOf(data, row)
-		keyLength := len(data) - start
-		if bound != nil && bytes.Compare(data[start:], bound) > 0 {
+		if data = keyOf(data, row); bound != nil && bytes.Compare(data[start:], bound) > 0 {
 			data = data[:start]
 			continue
 		}
-		data = binary.BigEndian.AppendUint32(batch.AppendRow(data, row), uint32(keyLength))
+		if !uniform {
+			digest = batch.ShapesDigest(row)
+		}
+		data = binary.BigEndian.AppendUint32(data, digest)
+		rowStart := len(data) - start
+		data = binary.BigEndian.AppendUint32(batch.AppendRow(data, row), uint32(rowStart))
 		if ends = append(ends, len(data)); row == 0 && bound == nil {
 			data = append(make([]byte, 0, min(len(data)*batch.Rows*9/8, 1<<20)), data...)
 		}

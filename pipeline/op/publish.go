@@ -23,6 +23,9 @@ type channel struct {
 }
 
 func (j *job) channel(id plan.Channel) *channel {
+	if j.channels == nil {
+		j.channels = map[plan.Channel]*channel{}
+	}
 	if j.channels[id] == nil {
 		j.channels[id] = &channel{job: j}
 	}

@@ -42,21 +42,23 @@ type Env struct {
 	Stats    *Stats
 	// OnDataError is called for one error at a time. An error from it ends the run.
 	OnDataError func(DataError) error
+	// Setups, if not nil, is shared by the runs of a query whose plans differ only in their constants.
+	Setups *Setups
 }
 
 // job is one run of a plan.
 type job struct {
 	Env
 	*plan.Analysis
+	setup
 	ctx    context.Context
-	plan   *plan.Plan
-	shapes *column.Shapes
-	exprs  *expr.Env
 	budget *spill.Budget
 	disk   *spill.Disk
 
-	leaves   []*leaf
-	cursors  []*cursor
+	leaves  []*leaf
+	cursors []*cursor
+	// scans counts those that are compiled.
+	scans    int
 	channels map[plan.Channel]*channel
 	// tops has the sorters that scans ask for their cutoffs.
 	tops map[int]*spill.Sorter
@@ -73,10 +75,14 @@ type job struct {
 // plan is ordered.
 func Run(ctx context.Context, p *plan.Plan, env Env, emit func(*column.Batch) error) error {
 	j := newJob(ctx, p, env)
-	if err := j.prepare(emit); err != nil {
-		return err
+	err := j.prepare(p, emit)
+	if err == nil {
+		err = j.run()
 	}
-	return j.run()
+	if err == nil {
+		env.Setups.keep(j)
+	}
+	return err
 }
 
 func newJob(ctx context.Context, p *plan.Plan, env Env) *job {
@@ -90,15 +96,13 @@ func newJob(ctx context.Context, p *plan.Plan, env Env) *job {
 	if env.Pace == nil {
 		env.Pace = func(int) error { return nil }
 	}
-	shapes := column.NewShapes()
-	return &job{
-		Env: env, Analysis: p.Known.Child(), ctx: ctx, plan: p, shapes: shapes, exprs: expr.NewEnv(shapes, p.Base),
-		budget: env.Budget.Share(), disk: new(spill.Disk), channels: map[plan.Channel]*channel{},
-	}
+	j := env.Setups.take(p)
+	j.Env, j.Analysis, j.ctx, j.budget, j.disk = env, p.Known.Child(), ctx, env.Budget.Share(), new(spill.Disk)
+	return j
 }
 
-func (j *job) prepare(emit func(*column.Batch) error) error {
-	j.compileAs(j.plan.Root, j.plan.Columns, sink(func(batch *column.Batch) error {
+func (j *job) prepare(p *plan.Plan, emit func(*column.Batch) error) error {
+	j.compileAs(p.Root, p.Columns, sink(func(batch *column.Batch) error {
 		if err := j.exprs.Err(); err != nil {
 			return err
 		}

@@ -34,6 +34,18 @@ func (c *cursor) newWorker() *worker {
 	return w
 }
 
+// release lets go of the last documents, and of all that belongs to their run.
+func (w *worker) release() {
+	clear(w.values[:cap(w.values)])
+	w.load(pipeline.Documents{})
+	w.screen = nil
+	for _, f := range w.frames {
+		clear(f.values[:cap(f.values)])
+		f.block.Load(nil)
+		f.extractor.Load(f.block)
+	}
+}
+
 // process evaluates all the cursor's scans on a batch of documents.
 func (w *worker) process(documents pipeline.Documents) (err error) {
 	w.load(documents)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/quadrille-rdf/quadrille/store/files/internal/content"
@@ -24,16 +25,16 @@ func ReadText(path string) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", path, err)
 	}
-	return DecodeText(data, path)
+	return DecodeText(string(data), path)
 }
 
 // DecodeText is ReadText for bytes that were already read. Its errors begin with name.
-func DecodeText(data []byte, name string) (string, error) {
+func DecodeText(data, name string) (string, error) {
 	// Most queries are such text, and the detection's buffers would cost more than planning them.
-	if len(data) <= maxText && utf8.Valid(data) && bytes.IndexByte(data, 0) < 0 && !bytes.ContainsRune(data, '\uFEFF') {
-		return string(data), nil
+	if len(data) <= maxText && utf8.ValidString(data) && strings.IndexByte(data, 0) < 0 && !strings.ContainsRune(data, '\uFEFF') {
+		return data, nil
 	}
-	open := func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(data)), nil }
+	open := func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(data)), nil }
 	stream, err := content.OpenText(open, content.Declared(""))
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", name, err)

@@ -49,7 +49,7 @@ func TestDecodeTextErrors(t *testing.T) {
 		zstded("some long text")[:15]:  "q.rq: the zstd data is cut off",
 		encoded(charmap.Windows1251, "name: Москва"): "q.rq:1: the byte 0xCC is not valid UTF-8",
 	} {
-		if _, err := DecodeText([]byte(data), "q.rq"); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, err := DecodeText(data, "q.rq"); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", data, err, want)
 		}
 	}

@@ -74,18 +74,24 @@ func (f *format) open(out io.Writer, content Content, stream bool) (pipeline.Sin
 			return f.typed(out, layout, stream)
 		}), nil
 	case content.Graph:
-		return f.graph(out, content.Prefixes), nil
+		return content.Models.open(f, out, func() pipeline.Sink { return f.graph(out, content.Prefixes) }), nil
 	default:
-		return f.results(out, content.Head), nil
+		return content.Models.open(f, out, func() pipeline.Sink { return f.results(out, content.Head) }), nil
 	}
 }
 
 // suitable returns the formats for this kind of content.
 func suitable(content Content) []*format {
-	return slices.DeleteFunc(slices.Clone(formats), func(f *format) bool {
-		return f.typed == nil && (f.graph != nil) != content.Graph
-	})
+	if content.Graph {
+		return graphFormats
+	}
+	return resultFormats
 }
+
+var (
+	graphFormats  = slices.DeleteFunc(slices.Clone(formats), func(f *format) bool { return f.results != nil })
+	resultFormats = slices.DeleteFunc(slices.Clone(formats), func(f *format) bool { return f.graph != nil })
+)
 
 func names(formats []*format) string {
 	var list []string
@@ -152,7 +158,7 @@ func chooseFormat(spec Spec, extension string, content Content) (*format, error)
 
 func (f *format) check(content Content) error {
 	if content.NamedGraphs && f.triplesOnly {
-		others := slices.DeleteFunc(suitable(content), func(f *format) bool { return f.triplesOnly })
+		others := slices.DeleteFunc(slices.Clone(graphFormats), func(f *format) bool { return f.triplesOnly })
 		return fmt.Errorf("the mapping has named graphs, which %s cannot hold; use %s", f.name, names(others))
 	}
 	if f.name == "parquet" && !content.Graph && !content.Ask && len(content.Variables) == 0 {

@@ -43,6 +43,8 @@ type Content struct {
 	// Graph is true for quads, for which only Head's Prefixes count.
 	Graph, NamedGraphs bool
 	results.Head
+	// Models, if not nil, is shared by the jobs that have this content.
+	Models *Models
 }
 
 func (c Content) noun() string {
@@ -117,6 +119,9 @@ func (t *Target) resolve() (err error) {
 	}
 	if t.inFolder {
 		t.spec.Path = filepath.Join(path, t.content.Name+t.format.extensions[0])
+	}
+	if t.spec.Writer != nil {
+		return nil
 	}
 	if info, err := os.Stat(t.spec.Path); err == nil && info.IsDir() {
 		return t.describe(errors.New("it is a folder; name a file in it"))

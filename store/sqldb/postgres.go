@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -63,8 +64,10 @@ func (p *postgres) refused(err error) bool {
 
 // query asks for all values as text.
 func (p *postgres) query(ctx context.Context, text string, arguments ...any) (pgx.Rows, error) {
-	return p.pool.Query(ctx, text, append([]any{pgx.QueryResultFormats{pgx.TextFormatCode}}, arguments...)...)
+	return p.pool.Query(ctx, text, slices.Concat(asText, arguments)...)
 }
+
+var asText = []any{pgx.QueryResultFormats{pgx.TextFormatCode}}
 
 func (p *postgres) open(ctx context.Context, statement sqlgen.Statement) (cursor, error) {
 	for attempt := 0; ; attempt++ {

@@ -32,7 +32,7 @@ var sequence = []rule{
 	{"merge-documents", (*optimizer).mergeDocuments},
 	{"fuse-leaves", (*optimizer).fuseLeaves},
 	{"join-on-equality", (*optimizer).joinOnEquality},
-	{"propagate-constants", (*optimizer).propagateConstants},
+	{propagateConstants, (*optimizer).propagateConstants},
 	{"push-filters", (*optimizer).pushFilters},
 	{"eliminate-distinct", (*optimizer).eliminateDistinct},
 	{"prune-columns", (*optimizer).pruneColumns},

@@ -19,13 +19,13 @@ import (
 	"github.com/quadrille-rdf/quadrille/translate/sqlgen"
 )
 
-// embedding lists the rules that make new constants of the query's, or hide them in an origin. Any rule that asks about
-// a pipeline of its own making counts as one too.
-var embedding = []string{"propagate-constants"}
+// propagateConstants is an embedding rule, since it makes new constants of the query's. So is any rule that asks about a
+// pipeline of its own making, which hides them in an origin.
+const propagateConstants = "propagate-constants"
 
 // reliance is what the rules have taken for granted of the parameters.
 type reliance struct {
-	// parameters has a key for each, and gives the zero Term, so that it changes whatever holds one.
+	// parameters gives the zero Term for each, so that it changes whatever holds one.
 	parameters  plan.Substitution
 	assumptions []assumption
 	// pipelines counts those of the optimizer's own making that the source was asked about.
@@ -67,35 +67,41 @@ type Template struct {
 	// start is the plan before the rule with the index next: the first embedding one that had work, if any had.
 	start        *plan.Plan
 	next, serial int
+	final        bool
 	disabled     []string
 	assumptions  []assumption
 	presences    map[presenceKey]mongoql.Filter
 	// varying has the nodes whose facts name a parameter.
 	varying map[plan.Node]bool
+	// fixed has those that no other constants change.
+	fixed map[plan.Node]bool
 }
 
 // NewTemplate is Piece for a whole query in which some constants are parameters.
 func NewTemplate(p *plan.Plan, parameters []rdf.Term, catalog plan.Catalog, disabled []string) (*Template, error) {
 	o := newOptimizer(p, catalog, disabled)
-	o.parameters = plan.Substitution{}
 	for _, term := range parameters {
-		o.parameters[term] = rdf.Term{}
+		o.parameters = append(o.parameters, plan.Change{Old: term})
 	}
 	var t *Template
 	for index, rule := range sequence {
-		before, pipelines := o.checkpoint(index), o.pipelines
+		before, start, pipelines := o.checkpoint(index), *o.plan, o.pipelines
 		if o.apply(rule); o.err != nil {
 			return nil, o.err
 		}
-		if t == nil && (o.pipelines > pipelines || o.plan.Root != before.start.Root && slices.Contains(embedding, rule.name)) {
-			t = before
+		if t == nil && (o.pipelines > pipelines || o.plan.Root != start.Root && rule.name == propagateConstants) {
+			t = new(before)
+			t.start = new(start)
 		}
 	}
 	if t == nil {
-		t = o.checkpoint(len(sequence))
+		t = new(o.checkpoint(len(sequence)))
+		t.start, t.final = plan.Copy(o.plan), true
 	}
 	t.Plan, t.presences = o.plan, o.presences
 	t.keepFacts(o)
+	t.fixed = map[plan.Node]bool{}
+	t.findFixed(t.start.Root, o.parameters)
 	return t, nil
 }
 
@@ -114,9 +120,24 @@ func (t *Template) keepFacts(o *optimizer) {
 	}
 }
 
-func (o *optimizer) checkpoint(next int) *Template {
-	return &Template{start: plan.Copy(o.plan), next: next, serial: o.serial, disabled: o.disabled, assumptions: o.assumptions}
+// findFixed notes the subtrees that hold no parameter, and reports whether this is one.
+func (t *Template) findFixed(node plan.Node, parameters plan.Substitution) bool {
+	scan, isScan := node.(*plan.Scan)
+	fixed := parameters.Node(node) == node && (!isScan || scan.Records.Origin.Statement == nil)
+	for _, input := range plan.Inputs(node) {
+		fixed = t.findFixed(input, parameters) && fixed
+	}
+	t.fixed[node] = fixed
+	return fixed
 }
+
+// checkpoint returns a template that lacks its plans.
+func (o *optimizer) checkpoint(next int) Template {
+	return Template{next: next, serial: o.serial, disabled: o.disabled, assumptions: o.assumptions}
+}
+
+// KeepsNodes reports whether the plans for other constants have the template's nodes, since no rule runs again.
+func (t *Template) KeepsNodes() bool { return t.final }
 
 // For returns the plan for other constants, or nil if the template does not hold for them.
 func (t *Template) For(s plan.Substitution, catalog plan.Catalog) (*plan.Plan, error) {
@@ -146,6 +167,9 @@ func (t *Template) For(s plan.Substitution, catalog plan.Catalog) (*plan.Plan, e
 
 // substitute is told whether scans have their Where already.
 func (o *optimizer) substitute(node plan.Node, s plan.Substitution, filtered bool) plan.Node {
+	if o.template.fixed[node] {
+		return node
+	}
 	changed := s.Node(plan.MapInputs(node, func(input plan.Node) plan.Node { return o.substitute(input, s, filtered) }))
 	switch scan, isScan := changed.(*plan.Scan); {
 	case isScan && scan.Records.Origin.Statement != nil:
@@ -170,7 +194,9 @@ func (o *optimizer) rebind(scan *plan.Scan, s plan.Substitution) plan.Node {
 	}
 	scan = plan.Copy(scan)
 	scan.Records = plan.Copy(scan.Records)
-	scan.Records.Origin.Statement = table
-	scan.Records.Documents = scan.Records.Origin.String()
+	// Only the rules ask which scans read the same documents.
+	if scan.Records.Origin.Statement = table; !o.template.KeepsNodes() {
+		scan.Records.Documents = scan.Records.Origin.String()
+	}
 	return scan
 }

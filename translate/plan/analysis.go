@@ -9,11 +9,11 @@ type Analysis struct {
 }
 
 // NewAnalysis returns an analysis that knows nothing yet.
-func NewAnalysis() *Analysis { return &Analysis{known: map[Node]*Facts{}} }
+func NewAnalysis() *Analysis { return new(Analysis) }
 
 // Child returns an analysis that starts with the facts of a, which may be nil, and must not be used any further but for
 // more children.
-func (a *Analysis) Child() *Analysis { return &Analysis{known: map[Node]*Facts{}, parent: a} }
+func (a *Analysis) Child() *Analysis { return &Analysis{parent: a} }
 
 // Of returns a node's facts, which must not be changed.
 func (a *Analysis) Of(node Node) *Facts {
@@ -24,7 +24,7 @@ func (a *Analysis) Of(node Node) *Facts {
 		}
 	}
 	facts := a.derive(node)
-	a.known[node] = facts
+	a.note(node, facts)
 	a.Spend(1 + len(facts.Vars))
 	return facts
 }
@@ -33,4 +33,11 @@ func (a *Analysis) Of(node Node) *Facts {
 func (a *Analysis) Inherits(node Node) bool { return a.parent.known[node] != nil }
 
 // Adopt gives a node the facts of another, for which the caller vouches.
-func (a *Analysis) Adopt(node, model Node) { a.known[node] = a.Of(model) }
+func (a *Analysis) Adopt(node, model Node) { a.note(node, a.Of(model)) }
+
+func (a *Analysis) note(node Node, facts *Facts) {
+	if a.known == nil {
+		a.known = map[Node]*Facts{}
+	}
+	a.known[node] = facts
+}

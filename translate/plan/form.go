@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/quadrille-rdf/quadrille/translate/jsonpath"
@@ -63,12 +64,28 @@ func GeneralForm(shape rdf.Shape) *Form {
 
 // ConstantForm returns the form of one term.
 func ConstantForm(term rdf.Term) *Form {
-	form := &Form{Name: term.String(), Shape: term.GeneralShape(), Constant: true}
+	form := namelessForm(term)
+	form.Name = term.String()
+	return &form
+}
+
+func namelessForm(term rdf.Term) Form {
+	form := Form{Shape: term.GeneralShape(), Constant: true}
 	form.Shape.Prefix = term.Value
-	if term.Kind == rdf.IRI {
-		form.segments = splitSegments([]string{term.Value})
-	}
 	return form
+}
+
+// MayGive is Overlaps for the form of one term.
+func (f *Form) MayGive(term rdf.Term) bool {
+	if f.outcomes != nil {
+		return slices.ContainsFunc(f.outcomes, func(outcome *Form) bool { return outcome.MayGive(term) })
+	}
+	// A mapping has many templates, and this rules out nearly all.
+	if f.Shape.Kind != rdf.None && (f.Shape.Kind != term.Kind || !strings.HasPrefix(term.Value, f.Shape.Prefix)) {
+		return false
+	}
+	constant := namelessForm(term)
+	return f.overlapsPlainly(&constant)
 }
 
 // NewForm analyses a term map of the triples map whose subject map is owner.

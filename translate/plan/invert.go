@@ -17,9 +17,7 @@ const maxSplitSteps = 4096
 // A text is the hole's lexical form, which is the value's template form unless the form is Natural or has the
 // datatype xsd:date, or the hole is hashed or trimmed.
 func (f *Form) Invert(term rdf.Term) (ways [][]string, known bool) {
-	// The search itself tells what comparing an IRI's segments would.
-	constant := Form{Shape: term.GeneralShape(), Constant: true}
-	if constant.Shape.Prefix = term.Value; !f.Overlaps(&constant) {
+	if !f.MayGive(term) {
 		return nil, true
 	}
 	if len(f.Holes) == 0 {
@@ -36,6 +34,21 @@ func (f *Form) Invert(term rdf.Term) (ways [][]string, known bool) {
 		}
 	}
 	return search.ways, search.steps >= 0
+}
+
+// SoleText returns the text of a form's only hole, if there is exactly one way in which it gives the term.
+func (f *Form) SoleText(term rdf.Term) (text string, found bool) {
+	if len(f.Holes) != 1 || f.Resolve {
+		ways, known := f.Invert(term)
+		if !known || len(ways) != 1 || len(ways[0]) != 1 {
+			return "", false
+		}
+		return ways[0][0], true
+	}
+	if !f.MayGive(term) {
+		return "", false
+	}
+	return f.Encoding.Decode(term.Value[len(f.Shape.Prefix) : len(term.Value)-len(f.Shape.Suffix)])
 }
 
 type splitSearch struct {

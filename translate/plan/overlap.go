@@ -69,15 +69,48 @@ func (f *Form) Overlaps(other *Form) bool {
 		return AnyOverlap(f.outcomes, other.Outcomes())
 	case other.outcomes != nil:
 		return AnyOverlap(f.Outcomes(), other.outcomes)
+	default:
+		return f.overlapsPlainly(other)
+	}
+}
+
+// overlapsPlainly is Overlaps for two forms without outcomes.
+func (f *Form) overlapsPlainly(other *Form) bool {
+	switch {
 	case f.Shape.Kind == rdf.None || other.Shape.Kind == rdf.None:
 		return true
 	case f.Shape.Kind != other.Shape.Kind || !f.whole().overlaps(other.whole()) || f.needsDigit(other) || other.needsDigit(f):
 		return false
 	case f.Shape.Kind == rdf.Literal:
 		return f.datatypesMeet(other)
+	case f.Constant:
+		return other.admits(f.Shape.Prefix)
+	case other.Constant:
+		return f.admits(other.Shape.Prefix)
 	default:
 		return f.segments == nil || other.segments == nil || slices.EqualFunc(f.segments, other.segments, segment.overlaps)
 	}
+}
+
+// admits reports whether the form's segments, if it has any, overlap those of an IRI.
+func (f *Form) admits(iri string) bool {
+	for _, own := range f.segments {
+		end := 0
+		if strings.HasPrefix(iri, own.prefix) {
+			end = len(own.prefix)
+		}
+		for end < len(iri) && rdf.IRISafe.CanProduce(iri[end]) {
+			end++
+		}
+		other := segment{prefix: iri[:end]}
+		if iri = iri[end:]; iri != "" {
+			other.delimiter, iri = iri[0], iri[1:]
+		}
+		if !own.overlaps(other) {
+			return false
+		}
+	}
+	return true
 }
 
 // needsDigit reports whether an integer starts where the other form has text that none starts with, as in

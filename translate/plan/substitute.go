@@ -8,28 +8,32 @@ import (
 )
 
 // Substitution puts other constants in the place of some of a query's. Its methods return what they are given, the very
-// same, unless that holds one of its keys.
-type Substitution map[rdf.Term]rdf.Term
+// same, unless that holds one of its old terms.
+//
+// It is a list, since a query has few constants and most terms differ from them in length, which takes no hashing to see.
+type Substitution []Change
+
+// Change puts one constant in the place of another.
+type Change struct{ Old, New rdf.Term }
 
 // Term returns what stands in the place of a term.
 func (s Substitution) Term(term rdf.Term) rdf.Term {
-	if other, found := s[term]; found {
-		return other
+	for i := range s {
+		if s[i].Old == term {
+			return s[i].New
+		}
 	}
 	return term
 }
 
-func (s Substitution) has(term rdf.Term) bool {
-	_, found := s[term]
-	return found
-}
+func (s Substitution) has(term rdf.Term) bool { return s.Term(term) != term }
 
 // Form substitutes a constant form.
 func (s Substitution) Form(form *Form) *Form {
 	if len(s) == 0 || !form.Constant || !s.has(form.Term()) {
 		return form
 	}
-	return ConstantForm(s[form.Term()])
+	return ConstantForm(s.Term(form.Term()))
 }
 
 // Expr substitutes the constants of an expression, which may be nil.

@@ -26,7 +26,7 @@ type Shape struct {
 func (p *Planner) ShapeOf(query *sparql.Query) (shape Shape) {
 	text := query.Text
 	key, copied := make([]byte, 0, len(text)+256), 0
-	add := func(part string) { key = append(binary.AppendUvarint(key, uint64(len(part))), part...) }
+	add := func(part string) { key = appendPart(key, part) }
 	for _, list := range [][]string{{query.Base}, query.From, query.FromNamed} {
 		key = binary.AppendUvarint(key, uint64(len(list)))
 		for _, iri := range list {
@@ -39,14 +39,21 @@ func (p *Planner) ShapeOf(query *sparql.Query) (shape Shape) {
 		number := slices.Index(shape.Parameters, slot.Term)
 		if key = binary.AppendVarint(key, int64(number)); number < 0 {
 			shape.Parameters = append(shape.Parameters, slot.Term)
-			add(slot.Term.Datatype)
-			add(slot.Term.Language)
-			key = p.vocabulary().AppendSignature(key, slot.Term)
+			key = p.appendTraits(key, slot.Term)
 		}
 	}
 	add(text[copied:])
 	shape.Key = string(key)
 	return shape
+}
+
+// appendTraits appends all in which two parameters must be alike.
+func (p *Planner) appendTraits(key []byte, term rdf.Term) []byte {
+	return p.vocabulary().AppendSignature(appendPart(appendPart(key, term.Datatype), term.Language), term)
+}
+
+func appendPart(key []byte, part string) []byte {
+	return append(binary.AppendUvarint(key, uint64(len(part))), part...)
 }
 
 func (p *Planner) parameterSlots(query *sparql.Query) []sparql.Slot {
@@ -59,11 +66,17 @@ func (p *Planner) parameterSlots(query *sparql.Query) []sparql.Slot {
 	if remote || len(query.Slots) > maxSlots {
 		return nil
 	}
-	return plan.Keep(query.Slots, func(slot sparql.Slot) bool {
-		iri := slot.Term.Value
-		return !p.vocabulary().Has(slot.Term) && (slot.Term.Kind != rdf.IRI ||
-			!slices.Contains(query.Names, iri) && !slices.Contains(query.From, iri) && !slices.Contains(query.FromNamed, iri))
-	})
+	names := namesOf(query)
+	return plan.Keep(query.Slots, func(slot sparql.Slot) bool { return p.isParameter(slot.Term, names) })
+}
+
+// namesOf returns the IRIs that stand in a query outside its slots.
+func namesOf(query *sparql.Query) []string {
+	return slices.Concat(query.Names, query.From, query.FromNamed)
+}
+
+func (p *Planner) isParameter(term rdf.Term, names []string) bool {
+	return !p.vocabulary().Has(term) && (term.Kind != rdf.IRI || !slices.Contains(names, term.Value))
 }
 
 // Template is the plan of a query, which may serve others of its shape. It is immutable.
@@ -84,10 +97,10 @@ func (p *Planner) Template(query *sparql.Query, shape Shape, options Options) (T
 
 // For returns the plan of another query of the template's shape, or nil if it needs one of its own.
 func (t Template) For(shape Shape, catalog plan.Catalog) (*plan.Plan, error) {
-	changes := plan.Substitution{}
+	var changes plan.Substitution
 	for i, term := range t.Parameters {
 		if term != shape.Parameters[i] {
-			changes[term] = shape.Parameters[i]
+			changes = append(changes, plan.Change{Old: term, New: shape.Parameters[i]})
 		}
 	}
 	return t.Template.For(changes, catalog)

@@ -93,7 +93,7 @@ func (e Encoding) Encode(text string) string { return string(e.Append(nil, []byt
 
 // Decode returns the one text that encodes to encoded, if there is one.
 func (e Encoding) Decode(encoded string) (text string, ok bool) {
-	if e == Verbatim {
+	if e == Verbatim || every(encoded, func(b byte) bool { return keptBytes[e][b] }) {
 		return encoded, true
 	}
 	var decoded []byte

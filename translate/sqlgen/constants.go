@@ -26,6 +26,8 @@ type use struct {
 	// text and exact are its verdict when it is compiled alone.
 	text  string
 	exact bool
+	// key, if not nil, is the type of the one column that the use compares with its one parameter.
+	key *Type
 }
 
 // constants is what a statement has taken from those of its query.
@@ -115,12 +117,40 @@ func (u *use) compileAlone(d Dialect) []parameter {
 	return b.parameters
 }
 
+// findKey notes whether the use is the usual one, which looks up the text of a template's one hole.
+func (u *use) findKey(d Dialect, made parameter) {
+	if u.row == nil || u.need.Form.Natural {
+		return
+	}
+	if values, _, direct := u.row.present(u.need.Form); direct && len(values) == 1 && !values[0].isMixed() && !values[0].Opaque {
+		u.key = &values[0].Type
+		if own, ok := u.lookUp(d, u.need.Term); !ok || own != made {
+			u.key = nil
+		}
+	}
+}
+
+// lookUp returns the parameter for a term, if the use has a key and would be compiled to the same text for it.
+func (u *use) lookUp(d Dialect, term rdf.Term) (_ parameter, ok bool) {
+	if u.key == nil || u.need.Form.Validate && !rdf.ValidIRI(term.Value) {
+		return parameter{}, false
+	}
+	text, found := u.need.Form.SoleText(term)
+	if !found {
+		return parameter{}, false
+	}
+	p, outcome := d.spell(*u.key, text)
+	return p, outcome == spelled
+}
+
 // settle is called once no source will be merged any more, since that changes the texts.
 func (b *builder) settle() *constants {
 	for _, u := range b.uses {
 		alone, _ := u.with(nil)
-		alone.compileAlone(b.dialect)
-		u.text, u.exact = alone.text, alone.exact
+		made := alone.compileAlone(b.dialect)
+		if u.text, u.exact = alone.text, alone.exact; len(alone.numbers) == 1 && len(u.numbers) == 1 && u.exact {
+			u.findKey(b.dialect, made[0])
+		}
 	}
 	// The uses keep the builder, which must not keep the optimizer.
 	b.Options = Options{}
@@ -142,12 +172,18 @@ func (c *constants) substitute(d Dialect, old []parameter, s plan.Substitution) 
 		taken[number] = true
 	}
 	for _, u := range c.uses {
-		other, changed := u.with(s)
-		made := old
-		if !changed {
-			other = *u
-		} else if made = other.compileAlone(d); other.text != u.text || other.exact != u.exact || len(other.numbers) != len(u.numbers) {
-			return nil, false
+		if p, found := u.lookUp(d, s.Term(u.need.Term)); found {
+			if !set(u.numbers[0], p) {
+				return nil, false
+			}
+			continue
+		}
+		other, made := u, old
+		if changed, varies := u.with(s); varies {
+			other = new(changed)
+			if made = other.compileAlone(d); other.text != u.text || other.exact != u.exact || len(other.numbers) != len(u.numbers) {
+				return nil, false
+			}
 		}
 		for i, number := range u.numbers {
 			if !set(number, made[other.numbers[i]]) {

@@ -144,7 +144,8 @@ const mysqlWhole, mysqlFraction = 35, 30
 
 func (d Dialect) spellExact(kind Kind, text string) spelling {
 	if whole, err := strconv.ParseInt(text, 10, 64); err == nil {
-		return spelledIf(strconv.FormatInt(whole, 10) == text)
+		var digits [20]byte
+		return spelledIf(string(strconv.AppendInt(digits[:0], whole, 10)) == text)
 	}
 	if isSpecial(text) && kind == Decimal {
 		return undecided

@@ -99,6 +99,12 @@ func (l *Lexer) Fail(offset int, format string, args ...any) {
 // Written returns the next token as the text has it.
 func (l *Lexer) Written() string { return l.text[l.Token.Start:l.Token.End] }
 
+// Seek moves on to the token at or after an offset. Lines are no longer counted right.
+func (l *Lexer) Seek(offset int) {
+	l.Token.End, l.colonFreeUntil = offset, 0
+	l.Next()
+}
+
 // Next consumes the token.
 func (l *Lexer) Next() {
 	l.Consumed = l.Token.End

@@ -98,16 +98,22 @@ const (
 
 // AppendSignature appends a byte for each template, which tells whether and how it gives the term.
 func (v *Vocabulary) AppendSignature(signature []byte, term rdf.Term) []byte {
-	constant := plan.ConstantForm(term)
 	for _, form := range v.templates {
-		outcome := byte(cannot)
-		if form.Overlaps(constant) {
-			ways, known := form.Invert(term)
-			if outcome = noWay + byte(min(len(ways), manyWays-noWay)); !known {
-				outcome = unknownWays
-			}
-		}
-		signature = append(signature, outcome)
+		signature = append(signature, waysOf(form, term))
 	}
 	return signature
+}
+
+func waysOf(form *plan.Form, term rdf.Term) byte {
+	if !form.MayGive(term) {
+		return cannot
+	}
+	if _, sole := form.SoleText(term); sole {
+		return oneWay
+	}
+	ways, known := form.Invert(term)
+	if !known {
+		return unknownWays
+	}
+	return noWay + byte(min(len(ways), manyWays-noWay))
 }

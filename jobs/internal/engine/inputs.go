@@ -11,6 +11,9 @@ import (
 // ProtectData refuses the path of an output if the mapping reads that file. Results and data share the
 // extensions .json, .csv and .xml, and often a folder.
 func (j *Job) ProtectData(path string) error {
+	if path == "" {
+		return nil
+	}
 	target, _ := os.Stat(path)
 	if target == nil || !target.Mode().IsRegular() {
 		return nil

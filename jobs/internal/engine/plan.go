@@ -11,6 +11,7 @@ import (
 
 	"github.com/quadrille-rdf/quadrille/pipeline"
 	"github.com/quadrille-rdf/quadrille/pipeline/expr"
+	"github.com/quadrille-rdf/quadrille/pipeline/op"
 	"github.com/quadrille-rdf/quadrille/pipeline/spill"
 	"github.com/quadrille-rdf/quadrille/store/files"
 	"github.com/quadrille-rdf/quadrille/store/output"
@@ -35,6 +36,8 @@ type Job struct {
 	pinned pipeline.Source
 	// result is nil unless the plan is a cached one.
 	result *result
+	// setups is nil unless other jobs have a plan with the same nodes.
+	setups *op.Setups
 	// name is the stem of the job's file in a folder.
 	name   string
 	isDump bool
@@ -60,9 +63,13 @@ func (e *Engine) planDump(ctx context.Context, within *scope) (*Job, error) {
 
 // planQuery is for a job that is planned once: a part, or a plan file's stages.
 func (e *Engine) planQuery(ctx context.Context, within *scope, text, file, base string) (*Job, error) {
-	query, err := e.read(text, file, base)
+	read, err := e.read(text, file, base)
 	if err != nil {
-		return nil, Invalid(err)
+		return nil, err
+	}
+	query, err := e.parse(read)
+	if err != nil {
+		return nil, err
 	}
 	job := &Job{engine: e, scope: within, name: resultName(file)}
 	return job, job.plan(ctx, func(_ *catalog, options planner.Options) (*plan.Plan, error) {
@@ -77,33 +84,46 @@ func resultName(file string) string {
 	return strings.TrimSuffix(filepath.Base(file), filepath.Ext(file))
 }
 
-func (e *Engine) read(text, file, base string) (_ *sparql.Query, err error) {
-	name := cmp.Or(file, "query")
+// queryText is a query that is ready to be parsed.
+type queryText struct {
+	// name is for errors.
+	text, name, base string
+	// from and fromNamed, if either has an IRI, replace the query's dataset.
+	from, fromNamed []string
+}
+
+func (q queryText) hasDataset() bool { return len(q.from)+len(q.fromNamed) > 0 }
+
+func (e *Engine) read(text, file, base string) (q queryText, err error) {
+	q.name, q.base = cmp.Or(file, "query"), cmp.Or(base, e.config.Options.Base)
 	switch {
 	case text != "":
-		text, err = files.DecodeText([]byte(text), name)
+		q.text, err = files.DecodeText(text, q.name)
 	case file != "":
-		text, err = files.ReadText(file)
+		q.text, err = files.ReadText(file)
 	default:
-		return nil, errEmptyQuery
+		return q, Invalid(errEmptyQuery)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("reading the query: %w", err)
+		return q, Invalid(fmt.Errorf("reading the query: %w", err))
 	}
-	return e.parse(text, name, cmp.Or(base, e.config.Options.Base))
+	return q, nil
 }
 
 var errEmptyQuery = errors.New("the query is empty")
 
 // parse also checks the calls, since planning drops the patterns that cannot match, and their faults with them.
-func (e *Engine) parse(text, name, base string) (*sparql.Query, error) {
-	query, err := sparql.Parse(text, sparql.Options{File: name, Base: base, Prefixes: e.Mapping.Prefixes})
+func (e *Engine) parse(q queryText) (*sparql.Query, error) {
+	query, err := sparql.Parse(q.text, sparql.Options{File: q.name, Base: q.base, Prefixes: e.Mapping.Prefixes})
 	if err != nil {
-		return nil, err
+		return nil, Invalid(err)
+	}
+	if q.hasDataset() {
+		query.From, query.FromNamed = q.from, q.fromNamed
 	}
 	for _, expression := range sparql.LocalExpressions(query.Pattern) {
 		if err := expr.Check(expression); err != nil {
-			return nil, err
+			return nil, Invalid(err)
 		}
 	}
 	return query, nil
@@ -171,6 +191,18 @@ func (c *catalog) Describe(origin mapping.Origin) (plan.Description, error) {
 func (c *catalog) Estimate(origin mapping.Origin, filter mongoql.Filter) (int64, error) {
 	key := estimateKey{origin, filter.String()}
 	return remembered(c, c.estimates, key, func() (int64, error) { return c.source.Estimate(c.ctx, origin, filter) })
+}
+
+// describesAlike reports whether a plan that was given a description of an origin still holds.
+func (c *catalog) describesAlike(origin mapping.Origin, then plan.Description) (bool, error) {
+	// An SQL table is all that its description is made of, and to ask for it costs less than to remember it.
+	if then.Table != nil {
+		if now, err := c.source.Describe(c.ctx, origin); err == nil && now.Table == then.Table && now.Remote == then.Remote {
+			return true, nil
+		}
+	}
+	now, err := c.Describe(origin)
+	return err == nil && plansAlike(then, now), err
 }
 
 func remembered[K comparable, V any](c *catalog, answers map[K]V, key K, ask func() (V, error)) (V, error) {

@@ -12,6 +12,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/quadrille-rdf/quadrille/pipeline/op"
 	"github.com/quadrille-rdf/quadrille/pipeline/records"
 	"github.com/quadrille-rdf/quadrille/pipeline/spill"
 	"github.com/quadrille-rdf/quadrille/store/output"
@@ -44,6 +45,7 @@ type Statement struct {
 type result struct {
 	content output.Content
 	layout  func() *records.Layout
+	setups  op.Setups
 }
 
 type cachedPlan struct {
@@ -59,8 +61,9 @@ type cachedPlan struct {
 
 // PlanCache keeps an engine's most recently used plans, by the shapes of their queries. It is safe for concurrent use.
 type PlanCache struct {
-	engine *Engine
-	mutex  sync.Mutex
+	engine   *Engine
+	stencils stencils
+	mutex    sync.Mutex
 	// entries has the newest plan of a shape first. Its lists are never changed in place.
 	entries map[string][]*cachedPlan
 	recent  list.List
@@ -75,19 +78,17 @@ func (e *Engine) NewPlanCache() *PlanCache {
 // Prepared is a job, and what the cache knows of it.
 type Prepared struct {
 	*Job
-	// Content is that of the job. It is shared, and must not be changed.
-	Content output.Content
 	// Cached is true if the query did not have to be planned.
 	Cached bool
 }
 
 // PlanQuery plans the text or, if that is empty, the file. The mapping's prefixes are declared already.
 func (c *PlanCache) PlanQuery(ctx context.Context, text, file, base string) (*Job, error) {
-	query, err := c.engine.read(text, file, base)
+	read, err := c.engine.read(text, file, base)
 	if err != nil {
-		return nil, Invalid(err)
+		return nil, err
 	}
-	prepared, err := c.plan(ctx, &Job{engine: c.engine, name: resultName(file)}, query)
+	prepared, err := c.plan(ctx, &Job{engine: c.engine, name: resultName(file)}, read)
 	return prepared.Job, err
 }
 
@@ -96,20 +97,32 @@ func (c *PlanCache) Plan(ctx context.Context, statement Statement, budget *spill
 	if statement.Text == "" {
 		return Prepared{}, Invalid(errEmptyQuery)
 	}
-	query, err := c.engine.parse(statement.Text, "query", cmp.Or(c.engine.config.Options.Base, statement.Base))
-	if err != nil {
-		return Prepared{}, Invalid(err)
-	}
-	if len(statement.DefaultGraphs)+len(statement.NamedGraphs) > 0 {
-		query.From, query.FromNamed = statement.DefaultGraphs, statement.NamedGraphs
-	}
-	return c.plan(ctx, &Job{engine: c.engine, name: resultName(""), Budget: budget, Pace: pace}, query)
+	return c.plan(ctx, &Job{engine: c.engine, name: resultName(""), Budget: budget, Pace: pace}, queryText{
+		text: statement.Text, name: "query", base: cmp.Or(c.engine.config.Options.Base, statement.Base),
+		from: statement.DefaultGraphs, fromNamed: statement.NamedGraphs,
+	})
 }
 
-func (c *PlanCache) plan(ctx context.Context, job *Job, query *sparql.Query) (Prepared, error) {
-	prepared, shape := Prepared{Job: job}, c.engine.planner.ShapeOf(query)
+// shapeOf returns the query too, if it had to parse the text.
+func (c *PlanCache) shapeOf(q queryText) (planner.Shape, *sparql.Query, error) {
+	if shape, found := c.stencils.shapeOf(q); found {
+		return shape, nil, nil
+	}
+	query, err := c.engine.parse(q)
+	if err != nil {
+		return planner.Shape{}, nil, err
+	}
+	return c.engine.planner.ShapeOf(query), query, nil
+}
+
+func (c *PlanCache) plan(ctx context.Context, job *Job, q queryText) (Prepared, error) {
+	shape, query, err := c.shapeOf(q)
+	if err != nil {
+		return Prepared{}, err
+	}
+	prepared := Prepared{Job: job}
 	var used *cachedPlan
-	err := job.plan(ctx, func(known *catalog, options planner.Options) (made *plan.Plan, err error) {
+	err = job.plan(ctx, func(known *catalog, options planner.Options) (made *plan.Plan, err error) {
 		if job.Budget != nil {
 			m := &meter{catalog: known, job: job, account: job.Budget.Open()}
 			defer m.end(&err)
@@ -119,6 +132,11 @@ func (c *PlanCache) plan(ctx context.Context, job *Job, query *sparql.Query) (Pr
 			if made, err = used.planFor(shape, known, options.Catalog); made != nil || err != nil {
 				prepared.Cached = true
 				return made, err
+			}
+		}
+		if query == nil {
+			if query, err = c.engine.parse(q); err != nil {
+				return nil, err
 			}
 		}
 		used = &cachedPlan{key: shape.Key, descriptions: known.descriptions, expires: time.Now().Add(planLifetime)}
@@ -132,14 +150,20 @@ func (c *PlanCache) plan(ctx context.Context, job *Job, query *sparql.Query) (Pr
 	}
 	if !prepared.Cached {
 		used.complete(job.Content())
+	} else if query != nil {
+		// Only a shape that has come twice gets a stencil, so that those which never come again push none out.
+		c.stencils.add(q, shape.Key, func() *planner.Stencil { return c.engine.planner.Stencil(query, shape) })
 	}
 	c.use(used, !prepared.Cached)
-	job.result, prepared.Content = &used.result, used.content
+	if job.result = &used.result; job.Plan == used.Plan || used.KeepsNodes() {
+		job.setups = &used.setups
+	}
 	return prepared, nil
 }
 
 func (p *cachedPlan) complete(content output.Content) {
-	p.result = result{content, sync.OnceValue(func() *records.Layout { return layoutOf(content) })}
+	content.Models = new(output.Models)
+	p.content, p.layout = content, sync.OnceValue(func() *records.Layout { return layoutOf(content) })
 	p.bytes = bytesPerPlan + bytesPerCharacter*len(p.key)
 	for _, term := range p.Parameters {
 		p.bytes += bytesPerCharacter * len(term.Value)
@@ -152,7 +176,7 @@ func (p *cachedPlan) complete(content output.Content) {
 // planFor returns nil if the plan does not serve the query.
 func (p *cachedPlan) planFor(shape planner.Shape, known *catalog, catalog plan.Catalog) (*plan.Plan, error) {
 	for origin, then := range p.descriptions {
-		if now, err := known.Describe(origin); err != nil || !plansAlike(then, now) {
+		if alike, err := known.describesAlike(origin, then); !alike {
 			return nil, err
 		}
 	}

@@ -45,7 +45,7 @@ func (r *run) env() op.Env {
 	config := &r.engine.config
 	return op.Env{
 		Source: r.source(), Threads: config.Threads, BatchSize: config.BatchSize, Memory: r.engine.jobMemory(),
-		Budget: r.Budget, Pace: r.Pace, Services: r.engine.services, Stats: &r.stats, OnDataError: r.onDataError,
+		Budget: r.Budget, Pace: r.Pace, Services: r.engine.services, Stats: &r.stats, OnDataError: r.onDataError, Setups: r.setups,
 	}
 }
 

@@ -2,6 +2,7 @@ package text
 
 import (
 	"io"
+	"sync"
 
 	"github.com/quadrille-rdf/quadrille/pipeline/column"
 	"github.com/quadrille-rdf/quadrille/store/internal/pool"
@@ -19,14 +20,48 @@ type RowFormat struct {
 
 // Rows is the pipeline.Sink of a RowFormat.
 type Rows struct {
-	format     RowFormat
+	format     *RowFormat
 	document   *Document
-	formatters pool.Pool[formatter]
+	formatters lender
+}
+
+type lender interface {
+	Get() *formatter
+	Put(*formatter)
 }
 
 // NewRows returns a sink that writes the format.
 func NewRows(out io.Writer, format RowFormat) *Rows {
-	return &Rows{format: format, document: NewDocument(out, format.Frame)}
+	return &Rows{format: &format, document: NewDocument(out, format.Frame), formatters: new(pool.Pool[formatter])}
+}
+
+// Model makes sinks of one format, which hand their formatters on until the garbage collector finds those unused.
+type Model struct {
+	format *RowFormat
+	spare  spareFormatters
+}
+
+// Model returns the model of the sink's format.
+func (r *Rows) Model() *Model { return &Model{format: r.format} }
+
+// NewRows returns a sink that writes the model's format.
+func (m *Model) NewRows(out io.Writer) *Rows {
+	return &Rows{format: m.format, document: NewDocument(out, m.format.Frame), formatters: &m.spare}
+}
+
+type spareFormatters struct{ pool sync.Pool }
+
+func (s *spareFormatters) Get() *formatter {
+	if f, found := s.pool.Get().(*formatter); found {
+		return f
+	}
+	return new(formatter)
+}
+
+// Put lets go of the last batch.
+func (s *spareFormatters) Put(f *formatter) {
+	clear(f.steps)
+	s.pool.Put(f)
 }
 
 // formatter holds one goroutine's memory. For each batch it joins the constant columns into the text around them.
@@ -55,11 +90,11 @@ func (r *Rows) Write(batch *column.Batch) (err error) {
 	}
 	f := r.formatters.Get()
 	defer r.formatters.Put(f)
-	if err := f.compile(&r.format, batch); err != nil {
+	if err := f.compile(r.format, batch); err != nil {
 		return err
 	}
 	for row := 0; row < batch.Rows; {
-		if row, err = f.format(&r.format, row, batch.Rows); err != nil {
+		if row, err = f.format(r.format, row, batch.Rows); err != nil {
 			return err
 		}
 		if err := r.document.Add(f.piece); err != nil {
