@@ -54,6 +54,9 @@ func register(name string, prepare func(context.Context, *lab) (suite, error)) {
 // maxRuns limits the timed runs of the suites whose works take minutes.
 var maxRuns = map[string]int{"mappers": 3, "memory": 1}
 
+// runsFactor multiplies those of the suites whose works are so short that one stall of the machine spoils a run.
+var runsFactor = map[string]int{"bsbm": 3, "bsbm-sql": 5, "serve": 3}
+
 // Suites returns the names of all suites.
 func Suites() []string { return slices.Sorted(maps.Keys(suites)) }
 
@@ -95,7 +98,7 @@ func (l *lab) runSuite(ctx context.Context, name string, only *regexp.Regexp, re
 	if suite.works = selected(suite.works, only); err != nil || len(suite.works) == 0 {
 		return err
 	}
-	runs := min(l.Runs, cmp.Or(maxRuns[name], l.Runs))
+	runs := min(l.Runs, cmp.Or(maxRuns[name], l.Runs)) * cmp.Or(runsFactor[name], 1)
 	if err := measure(ctx, suite.works, runs, func(step string) { l.say("%s: %s", name, step) }); err != nil {
 		return err
 	}

@@ -85,7 +85,7 @@ func (s *Source) indexPays(ctx context.Context, c *collection, filter mongoql.Fi
 
 // dropCostlyAdvice is for a find whose whole filter the engine rechecks.
 func (s *Source) dropCostlyAdvice(ctx context.Context, c *collection, find *command) {
-	if s.loopback {
+	if s.loopback && len(find.Filter) > 0 {
 		bytes := s.sentBytes(ctx, c, find.Projection)
 		paying := slices.DeleteFunc(slices.Clone(find.Filter), func(clause mongoql.Clause) bool { return !s.clausePays(ctx, c, clause, bytes) })
 		// The server tests alternatives first, and so on every document, however few the other clauses leave.

@@ -176,6 +176,9 @@ func foldBody(records *plan.Records, body plan.Node, conditions []sparql.Expr, o
 
 // AnyOf returns a filter that matches at least what one of the filters matches.
 func AnyOf(filters []mongoql.Filter) mongoql.Filter {
+	if len(filters) == 1 && len(filters[0]) == 0 {
+		return nil
+	}
 	var widest []mongoql.Filter
 	for _, filter := range filters {
 		if !slices.ContainsFunc(widest, filter.Implies) {

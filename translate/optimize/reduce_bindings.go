@@ -112,7 +112,8 @@ func (o *optimizer) meeting(condition sparql.Expr) []*restriction {
 			allowed := pushdown.Allows(form, v, condition)
 			if !allowed && (o.parameters.Form(form) != form || o.parameters.Expr(condition) != condition) {
 				o.assume(func(_ *optimizer, s plan.Substitution) bool {
-					return !pushdown.Allows(s.Form(form), v, s.Expr(condition))
+					otherForm, otherCondition := s.Form(form), s.Expr(condition)
+					return otherForm == form && otherCondition == condition || !pushdown.Allows(otherForm, v, otherCondition)
 				})
 			}
 			return allowed

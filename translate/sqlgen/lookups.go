@@ -33,7 +33,7 @@ func (b *builder) sideBySide(branches []plan.Node) plan.Node {
 		columns := slices.Clone(o.columns)
 		for at, c := range o.table.Columns {
 			if at < starts[i] || at >= starts[i+1] {
-				columns[at] = b.null(c.Kind)
+				columns[at] = b.null(c.Type)
 			}
 		}
 		queries[i] = b.query(r, columns)

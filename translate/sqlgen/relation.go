@@ -246,21 +246,30 @@ func cellOf(slots []slot, like term, hole int) *value {
 func (b *builder) addColumn(table *Table, cells []*value, columns [][]expr) *Column {
 	column := table.add(cells[slices.IndexFunc(cells, func(cell *value) bool { return cell != nil })].Type)
 	column.Indexed = true
+	for _, cell := range cells {
+		if cell != nil {
+			column.Type, column.Indexed = column.widened(cell.Type), column.Indexed && cell.indexed
+		}
+	}
 	for i, cell := range cells {
 		if cell == nil {
-			columns[i] = append(columns[i], b.null(column.Kind))
-			continue
+			columns[i] = append(columns[i], b.null(column.Type))
+		} else {
+			columns[i] = append(columns[i], cell.sql)
 		}
-		column.Type, column.Indexed = column.widened(cell.Type), column.Indexed && cell.indexed
-		columns[i] = append(columns[i], cell.sql)
 	}
 	return column
 }
 
-// null has a type in PostgreSQL, which would take two bare ones in a union for text.
-func (b *builder) null(kind Kind) expr {
-	if b.dialect == PostgreSQL {
-		return sql("CAST(NULL AS {})", postgresTypes[kind])
+// null has a type in PostgreSQL, which would take two bare ones in a union for text. A wider one than the other
+// branches have would cost each of those a conversion, in a subquery of its own.
+func (b *builder) null(t Type) expr {
+	switch {
+	case b.dialect != PostgreSQL:
+		return raw("NULL")
+	case t.Kind == Integer && t.Small:
+		return raw("CAST(NULL AS int4)")
+	default:
+		return sql("CAST(NULL AS {})", postgresTypes[t.Kind])
 	}
-	return raw("NULL")
 }

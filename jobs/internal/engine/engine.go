@@ -28,8 +28,6 @@ import (
 // ErrInvalid is the class of faults in the usage, the mapping or the query.
 var ErrInvalid = errors.New("invalid usage, mapping or query")
 
-var errClosed = errors.New("the graph is closed")
-
 type invalidError struct{ error }
 
 func (e invalidError) Unwrap() []error { return []error{e.error, ErrInvalid} }
@@ -92,11 +90,8 @@ type Engine struct {
 	cache *cache.Cache
 
 	reporting sync.Mutex
-	// Whatever uses the source holds a read lock on running, and is cancelled with lifetime.
-	running  sync.RWMutex
-	lifetime context.Context
-	cancel   context.CancelFunc
-	closing  sync.Once
+	users     users
+	closing   sync.Once
 }
 
 // Open loads the mapping, and only then opens the source. The context governs just that.
@@ -121,7 +116,6 @@ func Open(ctx context.Context, config Config) (*Engine, error) {
 		return nil, causeOf(ctx, err)
 	}
 	e.Source, e.planner = source, planner.New(e.Mapping).Entailing(axioms)
-	e.lifetime, e.cancel = context.WithCancel(context.Background())
 	if err := e.openCache(ctx); err != nil {
 		return nil, errors.Join(causeOf(ctx, err), e.Close())
 	}
@@ -187,19 +181,6 @@ func (e *Engine) warn(message string) {
 	}
 }
 
-// use runs work on the source, with a context that Close ends.
-func (e *Engine) use(ctx context.Context, work func(context.Context) error) error {
-	e.running.RLock()
-	defer e.running.RUnlock()
-	if e.lifetime.Err() != nil {
-		return Invalid(errClosed)
-	}
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	defer context.AfterFunc(e.lifetime, func() { cancel(errClosed) })()
-	return causeOf(ctx, work(ctx))
-}
-
 // causeOf replaces an error that follows from the end of the context by the reason for that end.
 func causeOf(ctx context.Context, err error) error {
 	if err != nil && ctx.Err() != nil {
@@ -214,9 +195,7 @@ const closeTimeout = 3 * time.Second
 // Close cancels the running jobs, waits for them, and closes the source.
 func (e *Engine) Close() (err error) {
 	e.closing.Do(func() {
-		e.cancel()
-		e.running.Lock()
-		defer e.running.Unlock()
+		e.users.close()
 		e.services.Close()
 		if e.cache != nil {
 			e.cache.Close()
