@@ -68,11 +68,12 @@ func (w *world) run(ctx context.Context, source pipeline.Source, query *sparql.Q
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	options := planner.Options{Catalog: catalog{ctx, source, settings.Distortion}, Disabled: settings.Disabled}
+	env := op.Env{Source: source, Threads: settings.Threads, BatchSize: settings.BatchSize, Memory: settings.Memory, Services: w.remote}
 	switch {
 	case query == nil:
 		got.plan, err = w.planner.Dump(options)
 	case settings.borrows():
-		got.plan, err = w.borrowPlan(query, options)
+		got.plan, err = w.borrowPlan(ctx, query, options, &env)
 	default:
 		got.plan, err = w.planner.Query(query, options)
 	}
@@ -80,7 +81,6 @@ func (w *world) run(ctx context.Context, source pipeline.Source, query *sparql.Q
 		return outcome{}, err
 	}
 	var mutex sync.Mutex
-	env := op.Env{Source: source, Threads: settings.Threads, BatchSize: settings.BatchSize, Memory: settings.Memory, Services: w.remote}
 	err = op.Run(ctx, got.plan, env, func(batch *column.Batch) error {
 		mutex.Lock()
 		defer mutex.Unlock()

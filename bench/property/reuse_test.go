@@ -1,6 +1,8 @@
 package property
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"hash/fnv"
 	"math/rand/v2"
@@ -10,6 +12,8 @@ import (
 	"testing"
 
 	"github.com/quadrille-rdf/quadrille/bench/random"
+	"github.com/quadrille-rdf/quadrille/pipeline/column"
+	"github.com/quadrille-rdf/quadrille/pipeline/op"
 	"github.com/quadrille-rdf/quadrille/translate/plan"
 	"github.com/quadrille-rdf/quadrille/translate/planner"
 	"github.com/quadrille-rdf/quadrille/translate/rdf"
@@ -20,8 +24,9 @@ import (
 var borrowed, refused atomic.Int64
 
 // borrowPlan plans some queries of the same shape, and returns the first of their plans that serves this one. The other
-// constants often match nothing, and so tempt the rules to drop what this query needs.
-func (w *world) borrowPlan(query *sparql.Query, options planner.Options) (*plan.Plan, error) {
+// constants often match nothing, and so tempt the rules to drop what this query needs. Where it can, it also
+// leaves in env the setup of a run with those constants.
+func (w *world) borrowPlan(ctx context.Context, query *sparql.Query, options planner.Options, env *op.Env) (*plan.Plan, error) {
 	seed := fnv.New64()
 	fmt.Fprint(seed, query.Text, options.Disabled)
 	shape, r := w.planner.ShapeOf(query), rand.New(rand.NewPCG(seed.Sum64(), 0))
@@ -38,13 +43,38 @@ func (w *world) borrowPlan(query *sparql.Query, options planner.Options) (*plan.
 		if err != nil {
 			return nil, err
 		}
-		if made, err := template.For(shape, options.Catalog); made != nil || err != nil {
-			borrowed.Add(1)
-			return made, err
+		made, err := template.For(shape, options.Catalog)
+		if made == nil && err == nil {
+			refused.Add(1)
+			continue
 		}
-		refused.Add(1)
+		if borrowed.Add(1); err == nil && template.KeepsNodes() {
+			err = leaveSetup(ctx, template.Plan, env)
+		}
+		return made, err
 	}
-	return w.planner.Query(query, options)
+	made, err := w.planner.Query(query, options)
+	if err == nil {
+		err = leaveSetup(ctx, made, env)
+	}
+	return made, err
+}
+
+// leaveSetup gives up on a long result, which other constants may have.
+func leaveSetup(ctx context.Context, p *plan.Plan, env *op.Env) error {
+	errLong := errors.New("the result is long")
+	var rows atomic.Int64
+	env.Setups = new(op.Setups)
+	err := op.Run(ctx, p, *env, func(batch *column.Batch) error {
+		if rows.Add(int64(batch.Rows)) > 100_000 {
+			return errLong
+		}
+		return nil
+	})
+	if errors.Is(err, errLong) {
+		return nil
+	}
+	return err
 }
 
 func (w *world) withOtherConstants(query *sparql.Query, shape planner.Shape, r *rand.Rand) string {

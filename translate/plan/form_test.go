@@ -54,11 +54,19 @@ func TestInvertGivesEverySplit(t *testing.T) {
 		{"http://x/{$.a}-{$.b}", "http://x/p-q-r", `[["p" "q-r"] ["p-q" "r"]]`, false},
 		{"http://x/{$.a}{$.b}", "http://x/é", `[["" "é"] ["é" ""]]`, false},
 		{"http://x/a{$.a}a", "http://x/a", `[]`, true},
+		{"http://x/a{$.a}a", "http://x/aa", `[[""]]`, true},
+		{"http://x/{$.a}#it", "http://x/7#it", `[["7"]]`, true},
+		{"http://x/{$.a}#it", "http://x/7/it", `[]`, true},
+		{"http://x/{$.a}/", "http://x/", `[]`, true},
+		{"p/{$.a}", "http://base/p/7", `[["7"]]`, true},
 	} {
 		form := template(t, c.template)
 		ways, known := form.Invert(rdf.NewIRI(c.iri))
 		if got := fmt.Sprintf("%q", ways); !known || got != c.want || form.Injective() != c.injective {
 			t.Errorf("%s from %s: got %s (known %v, injective %v), want %s", c.iri, c.template, got, known, form.Injective(), c.want)
+		}
+		if text, found := form.SoleText(rdf.NewIRI(c.iri)); found != (len(ways) == 1 && len(ways[0]) == 1) || found && text != ways[0][0] {
+			t.Errorf("%s from %s: got the sole text %q (found %v), want %s", c.iri, c.template, text, found, c.want)
 		}
 	}
 }

@@ -13,14 +13,19 @@ const shapeMapping = `@prefix rr: <http://www.w3.org/ns/r2rml#> . @prefix xrr: <
   rr:predicateObjectMap [ rr:predicate :age ; rr:objectMap [ xrr:reference "$.age" ] ], [ rr:predicate :is ; rr:object "mortal" ],
     [ rr:predicateMap [ rr:template "x:/person/{$.role}" ] ; rr:objectMap [ rr:template "x:/pair/{$.a}-{$.b}" ] ] .`
 
-func TestWhichQueriesHaveOneShape(t *testing.T) {
+func newPlanner(t *testing.T) (_ *planner.Planner, prefixes map[string]string) {
+	t.Helper()
 	m, faults := mapping.Load([]mapping.Input{{Name: "mapping.ttl", Text: shapeMapping}}, mapping.Options{})
 	if m == nil {
 		t.Fatal(faults)
 	}
-	p := planner.New(m)
+	return planner.New(m), m.Prefixes
+}
+
+func TestWhichQueriesHaveOneShape(t *testing.T) {
+	p, prefixes := newPlanner(t)
 	keyOf := func(pattern string) string {
-		query, err := sparql.Parse("ASK { "+pattern+" }", sparql.Options{Prefixes: m.Prefixes})
+		query, err := sparql.Parse("ASK { "+pattern+" }", sparql.Options{Prefixes: prefixes})
 		if err != nil {
 			t.Fatal(err)
 		}

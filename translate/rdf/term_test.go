@@ -1,6 +1,7 @@
 package rdf
 
 import (
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -15,6 +16,23 @@ func TestQuadString(t *testing.T) {
 	} {
 		if got := quad.String(); got != want {
 			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func TestEveryByteIsEscapedAlikeInEveryPlace(t *testing.T) {
+	for b := range 256 {
+		alone := string(AppendEscaped(nil, []byte{byte(b)}))
+		if escaped := len(alone) > 1; escaped != (b < ' ' || b == '"' || b == '\\' || b == 0x7f) {
+			t.Errorf("byte %#x gives %q", b, alone)
+		}
+		for _, filler := range []string{" ", "#", "]", "\x80", "\xff"} {
+			for at := range 20 {
+				before, after := strings.Repeat(filler, at), strings.Repeat(filler, 20-at)
+				if got := string(AppendEscaped(nil, []byte(before+string([]byte{byte(b)})+after))); got != before+alone+after {
+					t.Fatalf("byte %#x at %d gives %q", b, at, got)
+				}
+			}
 		}
 	}
 }
