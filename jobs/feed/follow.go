@@ -22,7 +22,7 @@ const (
 	idleWait = time.Second
 	// leastInterval lets changes gather between requests, since a request and a step cost much the same for one as for
 	// dozens. With less, the CPU that they take from a busy server adds more delay than the interval does.
-	leastInterval = 25 * time.Millisecond
+	leastInterval = 15 * time.Millisecond
 	// prefetched is how many of the server's replies wait for the keeper. That bounds the memory behind a slow output.
 	prefetched = 2
 	// enoughChanges is where a step stops gaining from more of the replies that wait.
@@ -94,7 +94,9 @@ func (k *keeper) watch(ctx context.Context) (_ <-chan mongo.ChangeBatch, outcome
 			if batch, *outcome = changes.Next(ctx, wait); *outcome == nil {
 				k.recovered(sourceName)
 				batches <- batch
-				*outcome = retry.Sleep(ctx, leastInterval-time.Since(start))
+				if !batch.Full {
+					*outcome = retry.Sleep(ctx, leastInterval-time.Since(start))
+				}
 			}
 		}
 	}()

@@ -24,9 +24,6 @@ import (
 // ErrHistoryLost means that a stream cannot go on from its position, so that its reader must start from a new snapshot.
 var ErrHistoryLost = errors.New("the change stream cannot be resumed")
 
-// changeBatch is the most events in one reply.
-const changeBatch = 4096
-
 // Position is a place in a change stream.
 type Position struct {
 	// Token is nil for a position that is only a time.
@@ -66,8 +63,8 @@ type Change struct {
 type ChangeBatch struct {
 	Changes  []Change
 	Position Position
-	// Idle is true if the server had nothing more to give.
-	Idle bool
+	// Idle is true if the server had nothing more to give, and Full if its reply had no room for more.
+	Idle, Full bool
 }
 
 // WatchOptions says which stream to read.
@@ -90,18 +87,23 @@ type Changes struct {
 	sharded bool
 
 	cursor *mongo.Cursor
+	size   replySize
 	// position is where the last batch ended, and held is what has been read since.
 	position Position
 	held     []Change
 	// unsure is true if the last event read may be followed by others of its time.
 	unsure bool
+	full   bool
 	// lean leaves the documents out of the events, to get past one that is too large.
 	lean bool
 }
 
 // Watch returns the changes after a position. Nothing is sent to the server before the first call of Next.
 func (s *Source) Watch(options WatchOptions) *Changes {
-	return &Changes{source: s.Committed(), options: options, position: options.From, backoff: retry.Backoff{Policy: options.Retry}}
+	return &Changes{
+		source: s.Committed(), options: options, backoff: retry.Backoff{Policy: options.Retry},
+		size: replySize{events: largestReply}, position: options.From,
+	}
 }
 
 // Next returns as soon as there are changes, and otherwise after about wait, with a later position if there is one.
@@ -180,7 +182,7 @@ func (c *Changes) release(ctx context.Context, count int, end Position, idle boo
 		c.lean = false
 		c.Close(ctx)
 	}
-	return ChangeBatch{Changes: changes, Position: end, Idle: idle}, nil
+	return ChangeBatch{Changes: changes, Position: end, Idle: idle, Full: c.full}, nil
 }
 
 // fetch adds one reply's changes to those that are held, and returns where the reply ends.
@@ -196,9 +198,12 @@ func (c *Changes) fetch(ctx context.Context, wait time.Duration) (end Position, 
 	}
 	replies := mongo.BatchCursorFromCursor(c.cursor) //nolint:staticcheck // Cursor.Next hides the end of a reply.
 	replies.SetMaxAwaitTime(max(wait, time.Millisecond))
+	replies.SetBatchSize(int32(c.size.events))
 	var last ClusterTime
+	count, start := 0, time.Now()
 	if replies.Next(ctx) {
-		c.held = slices.Grow(c.held, replies.Batch().Count())
+		count = replies.Batch().Count()
+		c.held = slices.Grow(c.held, count)
 		for events := (document.Value{Type: bson.TypeArray, Data: replies.Batch().List}).Elements(); events.Next(); {
 			last = c.add(events.Value)
 		}
@@ -206,6 +211,7 @@ func (c *Changes) fetch(ctx context.Context, wait time.Duration) (end Position, 
 	if err := replies.Err(); err != nil {
 		return end, false, asCommandError(err)
 	}
+	c.full = c.size.adapt(count, time.Since(start))
 	end.Token = slices.Clone(bson.Raw(replies.PostBatchResumeToken()))
 	reached, err := tokenTime(end.Token)
 	idle = last == 0 && !first
@@ -227,7 +233,7 @@ func (c *Changes) open(ctx context.Context) error {
 		return err
 	}
 	c.sharded = server.isRouter()
-	c.cursor, err = c.source.db.Aggregate(ctx, c.Pipeline(), options.Aggregate().SetBatchSize(changeBatch))
+	c.cursor, err = c.source.db.Aggregate(ctx, c.Pipeline(), options.Aggregate().SetBatchSize(int32(c.size.events)))
 	return err
 }
 

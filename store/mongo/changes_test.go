@@ -1,10 +1,12 @@
 package mongo
 
 import (
+	"context"
 	"testing"
 	"time"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
+	"go.mongodb.org/mongo-driver/v2/mongo"
 
 	"github.com/quadrille-rdf/quadrille/bench/testenv"
 	"github.com/quadrille-rdf/quadrille/store/retry"
@@ -101,6 +103,71 @@ func TestChangesGivePostImagesOrLaterVersions(t *testing.T) {
 		}
 		if changes := w.catchUp(); len(changes) != 2 || document.Of(changes[0].Document).Field("n").Raw().AsInt64() != want {
 			t.Errorf("post-images %t: got %v", postImages, changes)
+		}
+	}
+}
+
+func TestAStreamThatHasCaughtUpTakesSmallRepliesButWholeTransactions(t *testing.T) {
+	const burst = 10 * leastReply
+	for _, inTransaction := range []bool{false, true} {
+		w := newWatcher(t, false)
+		for id := 1; id <= 10; id++ {
+			w.insert(-id)
+			w.catchUp()
+		}
+		var documents []bson.M
+		for id := 1; id <= burst; id++ {
+			documents = append(documents, bson.M{"_id": id})
+		}
+		insert := func(ctx context.Context) (any, error) { return w.source.db.Collection("c").InsertMany(ctx, documents) }
+		err := w.source.db.Client().UseSession(t.Context(), func(ctx context.Context) (err error) {
+			if inTransaction {
+				_, err = mongo.SessionFromContext(ctx).WithTransaction(ctx, insert)
+			} else {
+				_, err = insert(ctx)
+			}
+			return err
+		})
+		var first ChangeBatch
+		for err == nil && len(first.Changes) == 0 {
+			first, err = w.changes.Next(t.Context(), time.Second)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := len(first.Changes); inTransaction && got != burst || !inTransaction && (got != leastReply || !first.Full) {
+			t.Errorf("in a transaction: %t: the first batch has %d changes, full: %t", inTransaction, got, first.Full)
+		}
+		// A new cursor must go on from the middle of the burst.
+		w.changes.Close(t.Context())
+		changes := append(first.Changes, w.catchUp()...)
+		if len(changes) != burst {
+			t.Fatalf("in a transaction: %t: got %d changes", inTransaction, len(changes))
+		}
+		for i, change := range changes {
+			if id := change.ID.Raw().AsInt64(); id != int64(i+1) {
+				t.Fatalf("in a transaction: %t: change %d is of document %d", inTransaction, i, id)
+			}
+		}
+	}
+}
+
+func TestRepliesGrowForABacklogButNotForABusyServer(t *testing.T) {
+	const ms = time.Millisecond
+	size := replySize{events: 128}
+	for i, c := range []struct {
+		events int
+		took   time.Duration
+		want   int
+	}{
+		{0, time.Second, 64}, {1, ms, 32}, {0, ms, 32}, {20, ms, 40},
+		{40, 40 * ms, 40}, {40, 200 * ms, 40}, {39, 40 * ms, 78}, // Slow replies of a busy server.
+		{78, 200 * ms, 78}, {78, 60 * ms, 156}, {156, 60 * ms, 312}, {0, ms, 156}, // A backlog on a distant one.
+		{156, ms, 312}, {312, ms, 624}, {600, ms, 1200}, {1200, ms, 2400}, {2400, ms, 4096}, {4095, ms, 4096},
+	} {
+		wantFull := c.events == size.events
+		if full := size.adapt(c.events, c.took); full != wantFull || size.events != c.want {
+			t.Fatalf("reply %d: got %d, full: %t; want %d", i, size.events, full, c.want)
 		}
 	}
 }
