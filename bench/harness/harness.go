@@ -18,6 +18,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"time"
 )
 
 // Options says what to measure.
@@ -28,6 +29,8 @@ type Options struct {
 	Scale float64
 	Seed  uint64
 	Runs  int
+	// Patience is how long each suite may spend on rounds that a virtual machine's host disturbs, which are then run again.
+	Patience time.Duration
 	// Binary is built from this module if it is empty.
 	Binary string
 	// Dir is where a temporary folder is made for data and output.
@@ -99,10 +102,12 @@ func (l *lab) runSuite(ctx context.Context, name string, only *regexp.Regexp, re
 		return err
 	}
 	runs := min(l.Runs, cmp.Or(maxRuns[name], l.Runs)) * cmp.Or(runsFactor[name], 1)
-	if err := measure(ctx, suite.works, runs, func(step string) { l.say("%s: %s", name, step) }); err != nil {
+	host := &hostWatch{read: readTicks, patience: l.Patience}
+	if err := measure(ctx, suite.works, runs, host, func(step string) { l.say("%s: %s", name, step) }); err != nil {
 		return err
 	}
-	conditions := fmt.Sprintf("Timed runs of each: %d, on %d cores (%s/%s, %s).", runs, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version())
+	conditions := fmt.Sprintf("Timed runs of each: %d, on %d cores (%s/%s, %s).%s",
+		runs, runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version(), host.note())
 	if _, err := fmt.Fprintf(report, "%s\n%s\n", suite.table(), conditions); err != nil || l.Page == "" {
 		return err
 	}
@@ -120,7 +125,7 @@ func selected(works []*Work, only *regexp.Regexp) []*Work {
 	return slices.DeleteFunc(slices.Clone(works), func(work *Work) bool { return !keep[work] })
 }
 
-func measure(ctx context.Context, works []*Work, runs int, announce func(step string)) error {
+func measure(ctx context.Context, works []*Work, runs int, host *hostWatch, announce func(step string)) error {
 	announce("checking the answers")
 	for _, work := range works {
 		if work.ChecksItself {
@@ -132,15 +137,23 @@ func measure(ctx context.Context, works []*Work, runs int, announce func(step st
 	}
 	for run := range runs {
 		announce(fmt.Sprintf("run %d of %d", run+1, runs))
-		// Each round starts further along, so that no work always has the same place.
-		for i := range works {
-			work := works[(i+run)%len(works)]
-			sample, err := work.once(ctx, false)
-			if err != nil {
-				return err
-			}
-			work.samples = append(work.samples, sample)
+		if err := host.untilCalm(func() error { return round(ctx, works, run) }); err != nil {
+			return err
 		}
+	}
+	return nil
+}
+
+// round gives each work its sample of a run, in place of any that it has. Each run starts further along, so that no
+// work always has the same place.
+func round(ctx context.Context, works []*Work, run int) error {
+	for i := range works {
+		work := works[(i+run)%len(works)]
+		sample, err := work.once(ctx, false)
+		if err != nil {
+			return err
+		}
+		work.samples = append(work.samples[:run], sample)
 	}
 	return nil
 }

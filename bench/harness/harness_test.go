@@ -32,7 +32,7 @@ func TestRunsTakeTurnsAndTheFirstIsNotTimed(t *testing.T) {
 	var log []string
 	base, work := scripted("base", &log, 9000, 100, 100, 100), scripted("work", &log, 9000, 200, 500, 250)
 	work.Baseline, work.Targets = base, []Target{withinRatio(2.5), withinRatio(2), underMemory(500e6), withinTime(time.Second)}
-	if err := measure(t.Context(), []*Work{base, work}, 3, quiet); err != nil {
+	if err := measure(t.Context(), []*Work{base, work}, 3, &hostWatch{read: readTicks}, quiet); err != nil {
 		t.Fatal(err)
 	}
 	if got, want := strings.Join(log, " "), "base work base work work base base work"; got != want {
@@ -51,7 +51,7 @@ func TestNothingIsTimedAfterAWrongAnswer(t *testing.T) {
 	var log []string
 	right, wrong, fault := scripted("right", &log, 1), scripted("wrong", &log, 1), errors.New("fault")
 	wrong.Check = func(string) error { return fault }
-	if err := measure(t.Context(), []*Work{right, wrong}, 3, quiet); !errors.Is(err, fault) || len(right.samples) > 0 {
+	if err := measure(t.Context(), []*Work{right, wrong}, 3, &hostWatch{read: readTicks}, quiet); !errors.Is(err, fault) || len(right.samples) > 0 {
 		t.Errorf("got %v, and %d samples", err, len(right.samples))
 	}
 }

@@ -22,6 +22,7 @@ func main() {
 	flag.Float64Var(&options.Scale, "scale", 1, "size of the data: 1 is all of TAXREF, and GTFS at scales 1 and 10")
 	flag.Uint64Var(&options.Seed, "seed", 1, "seed of the data")
 	flag.IntVar(&options.Runs, "runs", 5, "timed runs of each work")
+	flag.DurationVar(&options.Patience, "patience", 0, "how long each suite may spend on repeating the rounds that a virtual machine's host disturbs")
 	flag.StringVar(&options.Binary, "binary", "", "quadrille `program` to measure (default: build this module's)")
 	flag.StringVar(&options.Dir, "dir", "", "`folder` on the disk to use (default: the temporary folder)")
 	flag.StringVar(&options.Published, "published", filepath.Join("..", "shared", "workloads"),
