@@ -203,7 +203,8 @@ func (b *builder) union(inputs []plan.Node, exact bool) *relation {
 		if branches[i] = b.compile(input, true); branches[i] == nil {
 			return nil
 		}
-		if branches[i].page != nil {
+		// Either may select more columns than it is asked for, and a page's clauses would apply to the whole union.
+		if branches[i].page != nil || branches[i].isOneGroup() {
 			branches[i] = b.seal(branches[i])
 		}
 	}

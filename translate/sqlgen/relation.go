@@ -45,6 +45,8 @@ func newRelation(sources ...*source) *relation {
 
 func (r *relation) names() []plan.Var { return slices.Sorted(maps.Keys(r.vars)) }
 
+func (r *relation) isOneGroup() bool { return r.grouped && len(r.groupBy) == 0 }
+
 // sources returns the inner and the outer ones.
 func (r *relation) sources() []*source {
 	sources := slices.Clone(r.inner)
@@ -114,7 +116,7 @@ func (b *builder) query(r *relation, columns []expr) expr {
 			}
 		}
 	}
-	if r.grouped && len(r.groupBy) == 0 {
+	if r.isOneGroup() {
 		// Only an aggregate makes one group of all rows, and the others may have been projected away.
 		columns = append(columns, raw("COUNT(*)"))
 	}
