@@ -26,8 +26,14 @@ func openPeople(t *testing.T, config jobs.Config, documents int, field string) *
 	for id := range documents {
 		fmt.Fprintf(&lines, "{\"_id\": %d, %s}\n", id, field)
 	}
+	return openLines(t, config, lines.String())
+}
+
+// openLines opens testdata's mapping over people in JSON lines.
+func openLines(t *testing.T, config jobs.Config, lines string) *jobs.Graph {
+	t.Helper()
 	config.Mappings, config.Source = []string{"testdata/mapping.ttl"}, t.TempDir()
-	if err := os.WriteFile(filepath.Join(config.Source, "people.jsonl"), []byte(lines.String()), 0o644); err != nil {
+	if err := os.WriteFile(filepath.Join(config.Source, "people.jsonl"), []byte(lines), 0o644); err != nil {
 		t.Fatal(err)
 	}
 	graph, err := jobs.Open(t.Context(), config)

@@ -3,8 +3,6 @@ package jobs_test
 import (
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -21,12 +19,7 @@ func openVaried(t *testing.T, config jobs.Config) *jobs.Graph {
 		born := []string{"7", `"7"`, "7.5", "true", `{"$date": "2020-01-01T00:00:00Z"}`}[id%5]
 		fmt.Fprintf(&lines, `{"_id": %d, "name": "n%d", "born": %s, "page": "http://example.org/%s"}`+"\n", id, id%4, born, strings.Repeat(" ", id%2))
 	}
-	config.Mappings, config.Source = []string{"testdata/mapping.ttl"}, t.TempDir()
-	succeed(t, os.WriteFile(filepath.Join(config.Source, "people.jsonl"), []byte(lines.String()), 0o644))
-	graph, err := jobs.Open(t.Context(), config)
-	succeed(t, err)
-	t.Cleanup(func() { graph.Close() })
-	return graph
+	return openLines(t, config, lines.String())
 }
 
 func answer(t *testing.T, graph *jobs.Graph, query, format string) string {

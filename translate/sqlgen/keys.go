@@ -248,7 +248,7 @@ func (r *relation) estimate() int64 {
 	if r.page != nil {
 		rows = min(rows, r.page.limit)
 	}
-	if r.grouped && len(r.groupBy) == 0 {
+	if r.isOneGroup() {
 		return 1
 	}
 	return max(rows, 1)
