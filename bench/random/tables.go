@@ -54,6 +54,10 @@ const IgnoringCase = "CREATE COLLATION ignoring_case (provider = icu, locale = '
 func (g *tableGenerator) columns() []sqlColumn {
 	with := func(common string, more ...string) []string { return append(strings.Split(common, "|"), more...) }
 	loose := g.own("NULL", "NULL", "'a'|1.5|'7'|x'AB'")
+	binary := g.own("bytea|uuid", "varbinary(8)|uuid", "BLOB")
+	if g.system == sqld.MySQL {
+		binary = []string{"varbinary(8)", "binary(2)"}
+	}
 	return []sqlColumn{
 		{"y", "integer", with("1|1|2|2|3|-1|10", loose...)},
 		{"n", "bigint", with("0|1|2|7|-1|10|9007199254740993|9223372036854775807", loose...)},
@@ -67,7 +71,7 @@ func (g *tableGenerator) columns() []sqlColumn {
 		{"day", "date", with("'2020-02-29'|'2020-03-01'|'1969-12-31'", g.own("'infinity'|'-infinity'|'0044-03-15 BC'", "'0000-00-00'|'2020-00-10'", "'soon'")...)},
 		{"at", g.pick(g.own("timestamp|timestamptz", "datetime(6)|timestamp(6) NULL", "DATETIME")...),
 			with("'2020-02-29 12:00:00'|'2020-02-29 00:00:00.5'|'2020-02-29 00:00:00.000001'|'2021-01-01 00:00:00'")},
-		{"x", g.pick(g.own("bytea|uuid", "varbinary(8)|uuid", "BLOB")...), nil},
+		{"x", g.pick(binary...), nil},
 		{"link", g.system.Pick("text", "varchar(99)", "TEXT"), with(strings.ReplaceAll(strings.Join(links, "|"), `"`, "'"), "'HTTP://ex.org/a/1'")},
 		{"j", "text", with(`'{"x":1,"tags":["a",7]}'|'{"x":"a"}'|'{"tags":[1,1]}'`)},
 		{"kind", "varchar(1)", with("'p'|'p'|'q'|'P'")},

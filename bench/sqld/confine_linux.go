@@ -8,7 +8,7 @@ import (
 
 const nobody = 65534
 
-// confine has the kernel end the command if this process is killed. Root, whom both servers refuse, runs it as nobody.
+// confine has the kernel end the command if this process is killed. Root, whom the servers refuse, runs it as nobody.
 func confine(command *exec.Cmd) error {
 	command.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	if os.Geteuid() != 0 {

@@ -1,4 +1,4 @@
-// Package sqld runs real PostgreSQL and MariaDB servers on loopback, and makes SQLite files, for tests and benchmarks.
+// Package sqld runs real PostgreSQL, MariaDB and MySQL servers on loopback, and makes SQLite files, for tests and benchmarks.
 //
 // It is not a supported API; use package jobs.
 package sqld
@@ -29,15 +29,26 @@ type System string
 const (
 	PostgreSQL System = "PostgreSQL"
 	MariaDB    System = "MariaDB"
+	MySQL      System = "MySQL"
 	SQLite     System = "SQLite"
 )
 
-// Systems lists them all.
-var Systems = []System{PostgreSQL, MariaDB, SQLite}
+const mysqlVariable = "QUADRILLE_TEST_MYSQLD"
 
-// Pick returns the text for the system.
+// Systems lists those to test. MySQL, which Debian lacks, is among them if QUADRILLE_TEST_MYSQLD names its server.
+func Systems() []System {
+	if os.Getenv(mysqlVariable) != "" {
+		return []System{PostgreSQL, MariaDB, MySQL, SQLite}
+	}
+	return []System{PostgreSQL, MariaDB, SQLite}
+}
+
+// SpeaksMySQL is true of MySQL and MariaDB.
+func (s System) SpeaksMySQL() bool { return s == MySQL || s == MariaDB }
+
+// Pick returns the text for the system. MySQL gets that of MariaDB.
 func (s System) Pick(postgres, mariadb, sqlite string) string {
-	return map[System]string{PostgreSQL: postgres, MariaDB: mariadb, SQLite: sqlite}[s]
+	return map[System]string{PostgreSQL: postgres, MariaDB: mariadb, MySQL: mariadb, SQLite: sqlite}[s]
 }
 
 // ErrMissing is wrapped by the error for a server that is not installed.
@@ -110,17 +121,18 @@ func (s *Server) start(ctx context.Context) error {
 
 // commands returns those that prepare the folder, and last the server's own. Nothing is made durable.
 func (s *Server) commands() ([][]string, error) {
-	if s.System == MariaDB {
+	data := filepath.Join(s.dir, "data")
+	switch s.System {
+	case MariaDB:
 		program, err := find("mariadbd", "QUADRILLE_TEST_MARIADBD", "/usr/sbin/mariadbd")
-		return [][]string{{
-			program, "--no-defaults", "--datadir=" + s.dir, "--tmpdir=" + s.dir, "--socket=" + filepath.Join(s.dir, "socket"),
-			"--bind-address=127.0.0.1", "--port=" + s.port, "--skip-grant-tables", "--character-set-server=utf8mb4", "--default-time-zone=+05:30",
-			"--innodb-log-file-size=16M", "--innodb-flush-log-at-trx-commit=0", "--innodb-flush-method=nosync", "--debug-no-sync",
-			"--innodb-file-per-table=0", "--innodb-stats-persistent=0",
-		}}, err
+		return [][]string{s.mysqlCommand(program, s.dir, "--skip-grant-tables", "--innodb-log-file-size=16M", "--debug-no-sync")}, err
+	case MySQL:
+		program, err := exec.LookPath(os.Getenv(mysqlVariable))
+		return [][]string{
+			s.mysqlCommand(program, data, "--initialize-insecure"), s.mysqlCommand(program, data, "--skip-log-bin", "--mysqlx=OFF"),
+		}, err
 	}
 	program, err := find("postgres", "QUADRILLE_TEST_POSTGRES", "/usr/lib/postgresql/*/bin/postgres")
-	data := filepath.Join(s.dir, "data")
 	return [][]string{
 		{filepath.Join(filepath.Dir(program), "initdb"), "-D", data, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync"},
 		{
@@ -128,6 +140,14 @@ func (s *Server) commands() ([][]string, error) {
 			"-c", "full_page_writes=off", "-c", "shared_buffers=512MB", "-c", "TimeZone=Asia/Kolkata",
 		},
 	}, err
+}
+
+func (s *Server) mysqlCommand(program, data string, options ...string) []string {
+	return append([]string{
+		program, "--no-defaults", "--datadir=" + data, "--tmpdir=" + s.dir, "--socket=" + filepath.Join(s.dir, "socket"),
+		"--bind-address=127.0.0.1", "--port=" + s.port, "--character-set-server=utf8mb4", "--default-time-zone=+05:30",
+		"--innodb-flush-log-at-trx-commit=0", "--innodb-flush-method=nosync", "--innodb-file-per-table=0", "--innodb-stats-persistent=0",
+	}, options...)
 }
 
 // launch keeps a thread for the server, whose death signal is tied to the thread that started it.

@@ -29,7 +29,7 @@ func SQL(t testing.TB, system sqld.System) func(testing.TB) *sqld.Database {
 
 // EachSQL runs a test on each system, side by side.
 func EachSQL(t *testing.T, test func(t *testing.T, create func(testing.TB) *sqld.Database)) {
-	for _, system := range sqld.Systems {
+	for _, system := range sqld.Systems() {
 		t.Run(string(system), func(t *testing.T) {
 			t.Parallel()
 			test(t, SQL(t, system))

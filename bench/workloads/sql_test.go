@@ -50,7 +50,7 @@ func checkGTFSTables(t *testing.T, db *sqld.Database) {
 }
 
 func checkBSBM(t *testing.T, db *sqld.Database) {
-	if db.System == sqld.MariaDB {
+	if db.SpeaksMySQL() {
 		t.Skip("its timestamps have no zone, so the graph is another")
 	}
 	data, err := bsbm.Generate(0.003, 1)

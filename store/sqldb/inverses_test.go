@@ -28,12 +28,14 @@ func departments(inverse string) string {
     [ rr:predicate :pair; rr:objectMap [ rr:template "x:pair/{later}/{boss}"; rr:inverseExpression "{no} = {later} - 1 AND {boss} >= 0 -- why" ] ] .`
 }
 
-const inverseOfCode = "{no} = CAST(SUBSTR({code}, 4) AS INTEGER)"
+func inverseOfCode(db *sqld.Database) string {
+	return "{no} = CAST(SUBSTR({code}, 4) AS " + db.Pick("INTEGER", "SIGNED", "INTEGER") + ")"
+}
 
 func checkInverses(t *testing.T, db *sqld.Database) {
 	createDepartments(t, db)
 	for _, disabled := range [][]string{nil, {"push-to-sql"}} {
-		graph := open(t, db, departments(inverseOfCode), disabled...)
+		graph := open(t, db, departments(inverseOfCode(db)), disabled...)
 		for _, c := range []struct{ pattern, want, shortcut string }{
 			{`<x:Dép7> :name ?n`, `"n7"`, "SUBSTR("},
 			{`<x:Dép8> :name ?n`, `"n8"`, "SUBSTR("},
@@ -63,7 +65,7 @@ func checkInverses(t *testing.T, db *sqld.Database) {
 func checkWrongInverses(t *testing.T, db *sqld.Database) {
 	createDepartments(t, db)
 	for inverse, want := range map[string]string{
-		inverseOfCode:          "",
+		inverseOfCode(db):      "",
 		"{no} < 1999":          `error: triples map <#D>: the inverse expression does not hold for the row with code = "Dép1999"`,
 		"{no} = nothing({no})": "warning: triples map <#D>: the inverse expression is not used: ",
 		"{nr} = 1":             "is not used: the SQL query has no column nr",

@@ -93,8 +93,10 @@ func keyedTables(system sqld.System) []keyedTable {
 		}
 		return append(tables, keyedTable{"int", "PRIMARY KEY (k)", loose})
 	}
+	if system != sqld.MySQL {
+		tables = append(tables, keyedTable{"uuid", "PRIMARY KEY (k)", spread("'%02[1]x000000-0000-4000-8000-0000000000%02[1]x'")})
+	}
 	return append(tables,
-		keyedTable{"uuid", "PRIMARY KEY (k)", spread("'%02[1]x000000-0000-4000-8000-0000000000%02[1]x'")},
 		keyedTable{system.Pick("bytea", "binary(2)", ""), "PRIMARY KEY (k)", spread(system.Pick(`'\x%02x00'`, "x'%02x00'", ""))},
 		keyedTable{"decimal(9,2)", "PRIMARY KEY (k)", spread("%d.50")},
 		keyedTable{system.Pick("timestamptz", "datetime(6)", ""), "PRIMARY KEY (k)", spread("'2020-01-01 00:00:00.%03d'")})

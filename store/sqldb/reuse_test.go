@@ -39,6 +39,12 @@ func checkPrepared(t *testing.T, db *sqld.Database) {
 	execute(t, db, shop)
 	counting := db.Pick("SELECT COUNT(*) AS n FROM pg_prepared_statements",
 		"SELECT variable_value AS n FROM information_schema.session_status WHERE variable_name = 'COM_STMT_PREPARE'", "SELECT 0 AS n")
+	if db.System == sqld.MySQL {
+		// Behind a view, the count takes no subquery, which would be prepared each time.
+		execute(t, db, `CREATE VIEW preparations AS SELECT count_star FROM performance_schema.events_statements_summary_by_thread_by_event_name
+WHERE thread_id = PS_CURRENT_THREAD_ID() AND event_name = 'statement/com/Prepare'`)
+		counting = "SELECT count_star AS n FROM preparations"
+	}
 	graph := open(t, db, shopMapping+`<#N> rr:logicalTable [ rr:sqlQuery "`+counting+`" ]; rr:subject :session;
   rr:predicateObjectMap [ rr:predicate :prepared; rr:objectMap [ rr:column "n" ] ] .`)
 	nameOf := func(id int) string {
@@ -53,7 +59,7 @@ func checkPrepared(t *testing.T, db *sqld.Database) {
 	if third, after := nameOf(3), prepared(); first+third != `"Oslo""oslo"` || after != before {
 		t.Errorf("got %s and %s, with %d statements and then %d", first, third, before, after)
 	}
-	if db.System == sqld.MariaDB {
+	if db.SpeaksMySQL() {
 		const nested = "SELECT ?c { ?c :name [] FILTER NOT EXISTS { ?p :city ?c } }"
 		if answer(t, graph, nested); len(answer(t, graph, nested)) != 2 || prepared() != before+2 {
 			t.Error("a statement with a subquery was run twice")

@@ -24,7 +24,7 @@ INSERT INTO "Odd ""one"";" VALUES (1, '<v><w>7</w></v>', 'p,q', '{"t": [1, "u"]}
 		t.Errorf("got %q, want %q", got, want)
 	}
 	execute(t, db, "CREATE TABLE people (id integer, name text); INSERT INTO people VALUES (1, 'name'), (2, 'other')")
-	if db.System == sqld.MariaDB {
+	if db.SpeaksMySQL() {
 		quoting := &sqld.Database{URL: db.URL + "?sql_mode=''"}
 		graph := open(t, quoting, `<#M> rr:logicalTable [ rr:sqlQuery 'SELECT id FROM people WHERE name = "name"' ]; rr:subjectMap [ rr:template "x:{id}"; rr:class :C ] .`)
 		if got := answer(t, graph, "SELECT ?s { ?s a :C }"); !slices.Equal(got, []string{":1"}) {
@@ -45,8 +45,12 @@ INSERT INTO "Odd ""one"";" VALUES (1, '<v><w>7</w></v>', 'p,q', '{"t": [1, "u"]}
 
 // checkReadOnly maps a query that writes. SQLite has none, and refuses the statement itself.
 func checkReadOnly(t *testing.T, db *sqld.Database) {
-	execute(t, db, "CREATE TABLE t (id integer); INSERT INTO t VALUES (1);"+db.Pick("CREATE SEQUENCE s", "CREATE SEQUENCE s", ""))
+	writer := db.Pick("CREATE SEQUENCE s", "CREATE SEQUENCE s", "")
 	query := db.Pick("SELECT nextval('s') AS id", "SELECT NEXTVAL(s) AS id", "DELETE FROM t RETURNING id")
+	if db.System == sqld.MySQL {
+		writer, query = "CREATE FUNCTION put() RETURNS integer BEGIN INSERT INTO t VALUES (2); RETURN 2; END", "SELECT put() AS id"
+	}
+	execute(t, db, "CREATE TABLE t (id integer); INSERT INTO t VALUES (1);"+writer)
 	graph, err := tryOpen(t, db, `<#M> rr:logicalTable [ rr:sqlQuery "`+query+`" ]; rr:subjectMap [ rr:template "x:{id}"; rr:class :C ] .`)
 	if err == nil {
 		_, err = graph.DumpTo(t.Context(), jobs.DumpOptions{}, jobs.Output{Writer: new(strings.Builder), Format: "nt"})
@@ -65,7 +69,9 @@ func checkChanges(t *testing.T, db *sqld.Database) {
 		if must(t, err); len(description.Keys) != keys {
 			t.Errorf("the keys are %v, want %d", description.Keys, keys)
 		}
-		execute(t, db, "DROP INDEX IF EXISTS i"+db.Pick("", " ON t", ""))
+		if keys > 0 {
+			execute(t, db, "DROP INDEX i"+db.Pick("", " ON t", ""))
+		}
 	}
 	execute(t, db, "ALTER TABLE t DROP COLUMN a; ALTER TABLE t ADD COLUMN a date")
 	if _, err := source.Describe(t.Context(), origin); err == nil || !strings.Contains(err.Error(), "column a of t") {

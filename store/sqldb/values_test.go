@@ -35,6 +35,8 @@ var spellings = map[sqld.System][][4]string{
 		{"date", "'0000-00-00'", "0000-00-00", "date"}, {"time", "'10:00:00'", "10:00:00", "time"}, {"varbinary(4)", "x'00ab'", "00AB", "hexBinary"},
 		{"varchar(4) CHARACTER SET latin1", "'é'", "é", "string"}, {"enum('b','a')", "'a'", "a", "string"}, {"text", "'😀'", "😀", "string"},
 	},
+	// These come on top of MariaDB's.
+	sqld.MySQL: {{"json", `'[1,"é"]'`, `[1, "é"]`, "string"}, {"varchar(4) COLLATE utf8mb4_0900_bin", "'a '", "a ", "string"}},
 	sqld.SQLite: {
 		{"INTEGER", "'7'", "7", "integer"}, {"INTEGER", "'seven'", "seven", "string"}, {"INTEGER", "1.5", "1.5E0", "double"},
 		{"TEXT", "7", "7", "string"}, {"TEXT", "x'00ab'", "00AB", "hexBinary"}, {"", "7.0", "7.0E0", "double"}, {"REAL", "7", "7.0E0", "double"},
@@ -45,8 +47,12 @@ var spellings = map[sqld.System][][4]string{
 
 // checkValues reads each value from a table and through a query, and finds it again by its literal.
 func checkValues(t *testing.T, db *sqld.Database) {
+	cases := spellings[db.System]
+	if db.System == sqld.MySQL {
+		cases = append(slices.Clone(spellings[sqld.MariaDB]), cases...)
+	}
 	var names, definitions, values []string
-	for i, s := range spellings[db.System] {
+	for i, s := range cases {
 		names = append(names, fmt.Sprint("c", i))
 		definitions, values = append(definitions, names[i]+" "+s[0]), append(values, s[1])
 	}
@@ -54,7 +60,7 @@ func checkValues(t *testing.T, db *sqld.Database) {
 		strings.Join(values, ", ")+"); INSERT INTO t (id) VALUES (2)")
 	text := tableMap("t", names...)
 	table, query := open(t, db, text), open(t, db, strings.Replace(text, `rr:tableName "t"`, `rr:sqlQuery "SELECT t.* FROM t -- all"`, 1))
-	for i, s := range spellings[db.System] {
+	for i, s := range cases {
 		literal, want := fmt.Sprintf("%q^^xsd:%s", s[2], s[3]), []string{fmt.Sprintf(":t/1 %q :%s", s[2], s[3])}
 		spelled := `SELECT ?s (STR(?o) AS ?text) (IRI(CONCAT("x:", STRAFTER(STR(DATATYPE(?o)), "#"))) AS ?type) { ?s :` + names[i] + " ?o "
 		for _, pattern := range []string{"}", ", " + literal + " }", "FILTER sameTerm(?o, " + literal + ") } LIMIT 1"} {
@@ -63,7 +69,7 @@ func checkValues(t *testing.T, db *sqld.Database) {
 			}
 		}
 		// MySQL does not say which integers of a query were declared as booleans.
-		if got := answer(t, query, spelled+"}"); !slices.Equal(got, want) && (db.System != sqld.MariaDB || s[0] != "boolean") {
+		if got := answer(t, query, spelled+"}"); !slices.Equal(got, want) && (!db.SpeaksMySQL() || s[0] != "boolean") {
 			t.Errorf("%s %s through a query: got %q, want %q", s[0], s[1], got, want)
 		}
 	}
