@@ -23,7 +23,8 @@ func TestDatabases(t *testing.T) {
 			"read-only": checkReadOnly, "ranges": checkRanges, "changes": checkChanges, "long texts": checkLongTexts,
 			"other keys": checkOtherKeys, "abandoned": checkAbandoned, "inverses": checkInverses, "wrong inverses": checkWrongInverses,
 			"other constants": checkOtherConstants, "prepared": checkPrepared, "pages": checkPages, "memory": checkMemory,
-			"cancelling": checkCancelling, "extremes": checkExtremes, "domains": checkDomains,
+			"cancelling": checkCancelling, "extremes": checkExtremes, "domains": checkDomains, "fixed widths": checkFixedWidths,
+			"lookalikes": checkLookalikes,
 		} {
 			t.Run(name, func(t *testing.T) { check(t, create(t)) })
 		}

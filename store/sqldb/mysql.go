@@ -20,6 +20,8 @@ type mySQL struct {
 	standard
 	// ansiQuotes is false in a mode that takes double quotes for those of a string.
 	ansiQuotes bool
+	// mishashesPadding is true where CHAR and BINARY columns are sqlgen.Type.Padded. MariaDB joins them rightly.
+	mishashesPadding bool
 }
 
 // sortedBytes is how much of a text the server is told to compare when it sorts.
@@ -31,11 +33,12 @@ var mysqlVariables = map[string]string{
 	"sql_mode": "'ANSI_QUOTES,PIPES_AS_CONCAT,PAD_CHAR_TO_FULL_LENGTH'", "net_write_timeout": "86400",
 }
 
-// mysqlSession ends in what only MariaDB reads: without it, a join with no index tries every pair of rows.
+// mysqlSession ends in what only MariaDB reads. Without the join cache, a join with no index tries every pair of rows.
+// The subquery cache would give the answer for "a" to "A" too, since it compares by the column's collation.
 var mysqlSession = []string{
 	"SET SESSION TRANSACTION READ ONLY",
 	"SET NAMES utf8mb4, time_zone = '+00:00', sql_select_limit = 18446744073709551615, max_sort_length = " + strconv.Itoa(sortedBytes) +
-		" /*M!, join_cache_level = 4, join_buffer_size = 16777216 */",
+		" /*M!, join_cache_level = 4, join_buffer_size = 16777216, optimizer_switch = 'subquery_cache=off' */",
 }
 
 func openMySQL(ctx context.Context, address string) (database, error) {
@@ -49,12 +52,13 @@ func openMySQL(ctx context.Context, address string) (database, error) {
 	}
 	db := &mySQL{standard: standard{DB: openPool(killable{sessions{Connector: connector, setup: mysqlSession, onlyFlat: true}}), addBytes: addMySQLBytes}}
 	db.SetConnMaxIdleTime(time.Minute)
-	mode, err := db.ask(ctx, "SELECT @@sql_mode")
+	mode, err := db.ask(ctx, "SELECT @@sql_mode, VERSION()")
 	if err != nil {
 		db.close()
 		return nil, fmt.Errorf("connecting to MySQL at %s: %w", config.Addr, err)
 	}
 	db.ansiQuotes = strings.Contains(mode[0][0], "ANSI_QUOTES")
+	db.mishashesPadding = strings.Contains(mode[0][0], "PAD_CHAR_TO_FULL_LENGTH") && !strings.Contains(mode[0][1], "MariaDB")
 	return db, nil
 }
 
@@ -139,7 +143,7 @@ func (m *mySQL) describe(ctx context.Context, tables map[relation]*sqlgen.Table)
 		stored := len(answers[2]) > 0
 		for _, row := range answers[0] {
 			characters, _ := strconv.Atoi(row[4])
-			column := mysqlColumn(row[0], row[1], row[2], row[3], characters)
+			column := m.column(row[0], row[1], row[2], row[3], characters)
 			column.NotNull, column.Indexed = stored && row[5] == "NO", !stored
 			table.Columns = append(table.Columns, column)
 		}
@@ -160,8 +164,9 @@ var mysqlTypes = map[string]sqlgen.Type{
 	"uuid": {Kind: sqlgen.Text, Collation: "ascii_general_ci"},
 }
 
-// mysqlColumn takes the length of a text in characters, or zero if that is not known.
-func mysqlColumn(name, dataType, declared, collation string, characters int) *sqlgen.Column {
+// column takes the length of a text in characters, or zero if that is not known.
+func (m *mySQL) column(name, dataType, declared, collation string, characters int) *sqlgen.Column {
+	padded := m.mishashesPadding && (dataType == "char" || dataType == "binary")
 	t, known := mysqlTypes[dataType]
 	switch long := characters == 0 || 4*characters >= sortedBytes; {
 	case declared == "tinyint(1)" || declared == "bit(1)":
@@ -176,9 +181,9 @@ func mysqlColumn(name, dataType, declared, collation string, characters int) *sq
 		t.Opaque = t.Opaque || strings.HasPrefix(declared, "double(")
 		return newColumn(name, t, "")
 	case strings.HasSuffix(dataType, "blob") || strings.HasSuffix(dataType, "binary"):
-		return newColumn(name, sqlgen.Type{Kind: sqlgen.Binary, Unsorted: long}, "")
+		return newColumn(name, sqlgen.Type{Kind: sqlgen.Binary, Unsorted: long, Padded: padded}, "")
 	case collation != "" && collation != "binary" && dataType != "json":
-		return newColumn(name, sqlgen.Type{Kind: sqlgen.Text, Collation: collation, Unsorted: long}, "")
+		return newColumn(name, sqlgen.Type{Kind: sqlgen.Text, Collation: collation, Unsorted: long, Padded: padded}, "")
 	case dataType == "json" || strings.HasPrefix(dataType, "inet") || dataType == "null":
 		return newColumn(name, sqlgen.Type{Kind: sqlgen.Text, Collation: sqlgen.NoCollation, Unsorted: true}, "CAST({} AS CHAR)")
 	default:
@@ -204,7 +209,7 @@ func (m *mySQL) columnsOf(ctx context.Context, query string, namesOnly bool) ([]
 	columns := make([]*sqlgen.Column, len(types))
 	for i, t := range types {
 		declared := strings.ToLower(t.DatabaseTypeName())
-		columns[i] = mysqlColumn(names[i], strings.TrimPrefix(declared, "unsigned "), declared, collations[0][i], 0)
+		columns[i] = m.column(names[i], strings.TrimPrefix(declared, "unsigned "), declared, collations[0][i], 0)
 	}
 	return columns, nil
 }

@@ -23,7 +23,7 @@ var shopMapping = tableMap("city", "name") + tableMap("person", "nick", "called"
 // statementCases are each one statement, which has and lacks the words between bars, on all systems but those excepted.
 var statementCases = []struct{ query, want, has, lacks, except string }{
 	{`SELECT ?n ?a { ?p :called ?n; :age ?a; a :Adult }`, `"Ann" 30,"Bob" 41`, "age|>= 18", "JOIN|(SELECT|DISTINCT", ""},
-	{`SELECT ?p ?c { ?p :city ?c }`, ":person/1 :city/1,:person/2 :city/1,:person/3 :city/2", "", "JOIN", "MariaDB SQLite"},
+	{`SELECT ?p ?c { ?p :city ?c }`, ":person/1 :city/1,:person/2 :city/1,:person/3 :city/2", "", "JOIN", "MariaDB MySQL SQLite"},
 	{`SELECT ?p { ?p :city/:name "Oslo" }`, ":person/1,:person/2", "JOIN", "(SELECT|Oslo", ""},
 	{`SELECT ?p { ?p :nick "a" }`, ":person/1", "WHERE", "", ""},
 	{`SELECT ?p { ?p :called "x' OR '1'='1" }`, ":person/4", "WHERE", "'1'", ""},
@@ -89,6 +89,53 @@ func checkLongTexts(t *testing.T, db *sqld.Database) {
 	} {
 		if got := strings.ReplaceAll(strings.Join(answer(t, graph, query), " "), long, ""); got != want {
 			t.Errorf("%s: got %s, want %s", query, got, want)
+		}
+	}
+}
+
+// checkFixedWidths joins columns of a fixed width with varying ones, by two keys and without an index.
+func checkFixedWidths(t *testing.T, db *sqld.Database) {
+	fixed, varying, value := db.Pick("bytea", "binary(2)", "blob"), db.Pick("bytea", "varbinary(9)", "blob"), db.Pick(`'\x%s'`, "x'%s'", "x'%s'")
+	execute(t, db, fmt.Sprintf("CREATE TABLE f (id integer PRIMARY KEY, n integer, t char(2), b "+fixed+");"+
+		"CREATE TABLE v (id integer PRIMARY KEY, n integer, t varchar(9), b "+varying+");"+
+		"INSERT INTO f VALUES (1, 7, 'ab', "+value+"), (2, 7, 'c ', "+value+");"+
+		"INSERT INTO v VALUES (3, 7, 'ab', "+value+"), (4, 7, 'c ', "+value+"), (5, 7, 'c', "+value+"), (6, 8, 'ab', "+value+")",
+		"0102", "0300", "0102", "0300", "03", "0102"))
+	graph := open(t, db, strings.ReplaceAll(tableMap("f", "n", "t", "b"), "predicate :", "predicate :f")+tableMap("v", "n", "t", "b"))
+	for _, column := range []string{"t", "b"} {
+		for pattern, want := range map[string]string{
+			"?f :fn ?n; :f% ?x . ?v :n ?n; :% ?x":                               ":f/1 :v/3,:f/2 :v/4",
+			"?f :fn ?n; :f% ?x OPTIONAL { ?v :n ?n; :% ?x }":                    ":f/1 :v/3,:f/2 :v/4",
+			"{ SELECT DISTINCT ?n ?x { [] :fn ?n; :f% ?x } } ?v :n ?n; :% ?x":   " :v/3, :v/4",
+			"{ SELECT DISTINCT ?n ?x { [] :n ?n; :% ?x } } ?f :fn ?n; :f% ?x":   ":f/1 ,:f/2 ",
+			"?v :n ?n; :% ?x FILTER NOT EXISTS { [] :fn ?n; :f% ?x }":           " :v/5, :v/6",
+			"?v :n ?n; :% ?x MINUS { [] :fn ?n; :f% ?x }":                       " :v/5, :v/6",
+			"?f :fn ?n; :f% ?x . ?v :n ?n; :% ?y FILTER sameTerm(?x, ?y)":       ":f/1 :v/3,:f/2 :v/4",
+			"{ ?f :fn ?n; :f% ?x } UNION { ?f :fn ?n; :f% ?x } ?v :n ?n; :% ?x": ":f/1 :v/3,:f/1 :v/3,:f/2 :v/4,:f/2 :v/4",
+		} {
+			query := "SELECT ?f ?v { " + strings.ReplaceAll(pattern, "%", column) + " }"
+			if got := strings.Join(answer(t, graph, query), ","); got != want {
+				t.Errorf("%s: got %s, want %s", query, got, want)
+			}
+		}
+	}
+}
+
+// checkLookalikes runs a subquery for texts that a collation takes for one.
+func checkLookalikes(t *testing.T, db *sqld.Database) {
+	text := db.Pick("text", "varchar(9)", "text COLLATE NOCASE")
+	execute(t, db, "CREATE TABLE t (id integer PRIMARY KEY, a "+text+"); CREATE TABLE u (id integer PRIMARY KEY, b "+text+");"+
+		"INSERT INTO t VALUES (1, 'e'), (2, 'E'), (3, 'e '), (4, 'é'), (5, 'X'), (6, 'x'); INSERT INTO u VALUES (1, 'e'), (2, 'x')")
+	graph := open(t, db, tableMap("t", "a")+tableMap("u", "b"))
+	for pattern, want := range map[string]string{
+		"FILTER EXISTS { [] :b ?a }":                              ":t/1 :t/6",
+		`FILTER (EXISTS { [] :b ?a } || ?a = "X")`:                ":t/1 :t/5 :t/6",
+		"FILTER NOT EXISTS { [] :b ?a }":                          ":t/2 :t/3 :t/4 :t/5",
+		"MINUS { [] :b ?a }":                                      ":t/2 :t/3 :t/4 :t/5",
+		`FILTER NOT EXISTS { [] :b ?b FILTER STRSTARTS(?b, ?a) }`: ":t/2 :t/3 :t/4 :t/5",
+	} {
+		if got := strings.Join(answer(t, graph, "SELECT ?s { ?s :a ?a "+pattern+" }"), " "); got != want {
+			t.Errorf("%s: got %s, want %s", pattern, got, want)
 		}
 	}
 }

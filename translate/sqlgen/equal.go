@@ -54,7 +54,7 @@ func (b *builder) exact(v value) value {
 	if v.Collation == "" {
 		return v
 	}
-	v.Collation = ""
+	v.Collation, v.Padded = "", false
 	return computed(v.Type, b.dialect.pick(`{} COLLATE "default"`, "CAST(CONVERT({} USING utf8mb4) AS BINARY)", "{} COLLATE BINARY"), v.sql)
 }
 
@@ -113,17 +113,29 @@ func (b *builder) equal(x, y value) verdict {
 			return unknown
 		}
 	}
-	condition := sql("{} = {}", b.exact(x).sql, b.exact(y).sql)
+	left, right := b.exact(x), b.exact(y)
+	condition := sql("{} = {}", left.sql, right.sql)
+	if left.Padded || right.Padded {
+		condition = and(indexedEqual(left.sql, right.sql, true), sql("CONCAT({}) = CONCAT({})", left.sql, right.sql))
+	}
 	if !x.hasWiderIndex() || y.hasWiderIndex() && y.indexed && !x.indexed {
 		x, y = y, x
 	}
 	switch {
 	case x.hasWiderIndex() && y.hasWiderIndex() && x.Collation == y.Collation:
-		condition = and(sql("{} = {}", x.column, y.column), condition)
+		condition = and(indexedEqual(x.column, y.column, x.Padded || y.Padded), condition)
 	case x.hasWiderIndex() && b.dialect == MySQL:
-		condition = and(sql("{} = {}", x.column, b.collated(x, y.sql, "")), condition)
+		condition = and(indexedEqual(x.column, b.collated(x, y.sql, ""), x.Padded), condition)
 	}
 	return exactly(&equality{x, y, condition})
+}
+
+// indexedEqual returns the database's own equality. An index serves either form, but BETWEEN is no key of a hash join.
+func indexedEqual(x, y expr, padded bool) expr {
+	if padded {
+		return sql("{} BETWEEN {} AND {}", x, y, y)
+	}
+	return sql("{} = {}", x, y)
 }
 
 // lookup says that a value has one of some texts.

@@ -27,6 +27,7 @@ func (t term) alike(other term) bool {
 func (t Type) widened(other Type) Type {
 	t.Small, t.Wide = t.Small && other.Small, t.Wide || other.Wide
 	t.Irregular, t.Unsorted = t.Irregular || other.Irregular, t.Unsorted || other.Unsorted
+	t.Padded = t.Padded || other.Padded
 	return t
 }
 

@@ -52,6 +52,9 @@ type Type struct {
 	Irregular bool
 	// Unsorted text is not sorted by code point: it is not stored as UTF-8, or only its start is compared.
 	Unsorted bool
+	// Padded values have a fixed width in MySQL. In the mode PAD_CHAR_TO_FULL_LENGTH, its hash join on several keys
+	// matches them with no value of a varying width.
+	Padded bool
 	// Collation is empty if "=" compares the very characters. Otherwise it names the comparison that an index on the
 	// column serves, or is NoCollation. For PostgreSQL that is a type, a space and a collation.
 	Collation string
