@@ -6,7 +6,7 @@ PROFILE := cmd/quadrille/release.pgo
 PYTHON_FILES = $(shell find . -name '*.py' -not -path './.*')
 TYPED_PYTHON_FILES = $(shell find . -name '*.py' -not -path './.*' -not -path '*/testdata/*' -not -name 'test_*')
 
-.PHONY: build dist demo tools test test-spark lint bench profile
+.PHONY: build dist demo tools test test-sharded test-spark lint bench profile
 
 build:
 	go build -o bin/quadrille ./cmd/quadrille
@@ -26,6 +26,12 @@ tools:
 # Go's test cache cannot see the programs and servers that tests run, hence -count=1. `make lint` vets.
 test: tools
 	go test -count=1 -vet=off ./...
+
+# Random queries, caches and feeds on a cluster of two shards. It uses the mongos that lies beside the tests' mongod.
+test-sharded:
+	@bench/tools/obtain.sh mongod
+	QUADRILLE_TEST_MONGOS="$$(dirname "$$(readlink -f "$${QUADRILLE_TEST_MONGOD:-$$(command -v mongod || echo .cache/bin/mongod)}")")/mongos" \
+		go test -count=1 -p 1 -timeout 30m -run 'TestShards|TestRandom(MongoDB|Cache|Writes)' ./jobs/feed ./bench/property
 
 # It tries the wheel, and then a Spark master with two workers on loopback. It needs Java 17 or later.
 test-spark:

@@ -4,6 +4,7 @@
 package mongod
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,6 +21,8 @@ import (
 type Options struct {
 	// Standalone starts a server that is no replica set, and so has no change streams.
 	Standalone bool
+	// SetName names the replica set, if "rs0" will not do.
+	SetName string
 	// Dir is the data folder, which Stop then leaves in place.
 	Dir string
 	// Port is chosen by the system if it is 0.
@@ -38,6 +41,8 @@ type Server struct {
 	temporary bool
 	process   *os.Process
 	exited    chan struct{}
+	// configServer is set if the process is a mongos.
+	configServer string
 }
 
 // startDir is read early, since tests change the working directory.
@@ -121,7 +126,12 @@ func (s *Server) Restart(ctx context.Context) error {
 	return nil
 }
 
+func (s *Server) setName() string { return cmp.Or(s.options.SetName, replicaSet) }
+
 func (s *Server) arguments() []string {
+	if s.configServer != "" {
+		return s.routerArguments()
+	}
 	arguments := []string{
 		"--dbpath", s.options.Dir, "--bind_ip", "127.0.0.1", "--port", strconv.Itoa(s.options.Port), "--quiet",
 		"--wiredTigerCacheSizeGB", strconv.FormatFloat(max(s.options.CacheGB, 1), 'f', -1, 64),
@@ -132,7 +142,7 @@ func (s *Server) arguments() []string {
 		arguments = append(arguments, "--nounixsocket")
 	}
 	if !s.options.Standalone {
-		arguments = append(arguments, "--replSet", replicaSet, "--oplogSize", "512",
+		arguments = append(arguments, "--replSet", s.setName(), "--oplogSize", "512",
 			"--setParameter", "shutdownTimeoutMillisForSignaledShutdown=0")
 	}
 	return append(arguments, s.options.Args...)

@@ -55,7 +55,7 @@ func (s *Server) dial() error {
 }
 
 func (s *Server) initiate(ctx context.Context) error {
-	config := bson.M{"_id": replicaSet, "members": bson.A{bson.M{"_id": 0, "host": s.address()}}}
+	config := bson.M{"_id": s.setName(), "members": bson.A{bson.M{"_id": 0, "host": s.address()}}}
 	err := s.Command(ctx, bson.D{{Key: "replSetInitiate", Value: config}}, new(bson.M))
 	if failure, ok := errors.AsType[mongo.CommandError](err); ok && failure.Code == alreadyInitialized {
 		return nil

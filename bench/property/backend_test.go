@@ -56,6 +56,9 @@ func serverBackends(t *testing.T) (backends []backend) {
 	for _, l := range layouts {
 		backends = append(backends, serverBackend(t, l))
 	}
+	if testenv.Sharded() {
+		backends = append(backends, serverBackend(t, layout{name: "large and spread", large: true}))
+	}
 	return backends
 }
 
@@ -65,6 +68,10 @@ func serverBackend(t *testing.T, l layout) backend {
 	for _, name := range random.CollectionNames {
 		if err := l.create(t.Context(), db, name); err != nil {
 			t.Fatal(err)
+		}
+		// A unique index, or a collation of _id, rules out a hash of _id as the shard key.
+		if !l.indexed && l.collation == nil {
+			testenv.Spread(t, db.Collection(name))
 		}
 	}
 	return backend{"mongod, " + l.name, func(ctx context.Context, w *world) (pipeline.Source, error) {

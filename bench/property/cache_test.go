@@ -63,13 +63,18 @@ func followedServer(t *testing.T) backend {
 		if err := db.CreateCollection(t.Context(), name); err != nil {
 			t.Fatal(err)
 		}
+		testenv.Spread(t, db.Collection(name))
 	}
 	return backend{"cached mongod", func(ctx context.Context, w *world) (pipeline.Source, error) {
 		live, err := mongo.Open(ctx, uri)
 		if err != nil {
 			return nil, err
 		}
-		c, err := cache.Open(ctx, live, w.mapping, cache.Options{Limit: 1 << 30, SegmentRows: 8})
+		settings := cache.Options{Limit: 1 << 30, SegmentRows: 8}
+		if testenv.Sharded() {
+			settings.MaxStaleness = time.Hour
+		}
+		c, err := cache.Open(ctx, live, w.mapping, settings)
 		if err != nil {
 			return nil, err
 		}
@@ -85,6 +90,12 @@ func followedServer(t *testing.T) backend {
 				}
 			}
 		}
-		return pin(ctx, w, c, live)
+		// The first pin follows the writes, so the version that a lagging cluster confirms later has them all.
+		source, err := pin(ctx, w, c, live)
+		for deadline := time.Now().Add(time.Minute); err != nil && testenv.Sharded() && time.Now().Before(deadline); {
+			time.Sleep(50 * time.Millisecond)
+			source, err = pin(ctx, w, c, live)
+		}
+		return source, err
 	}}
 }

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
+
+	"github.com/quadrille-rdf/quadrille/bench/testenv"
 )
 
 func TestEachKindOfWrite(t *testing.T) {
@@ -77,6 +79,7 @@ func TestDocumentThatIsGoneBeforeItsLookup(t *testing.T) {
 			r.update("people", "2", "{'$set': {'name': 'y'}}")
 			r.remove("people", "1")
 			if images {
+				testenv.NeedMongo(t, r.db, 6, 0)
 				// The updates above have no images, so the feed must look them up itself.
 				r.do("{'collMod': 'people', 'changeStreamPreAndPostImages': {'enabled': true}}")
 			}

@@ -71,12 +71,17 @@ func (k *keeper) follow(ctx context.Context, due time.Time) error {
 	return nil
 }
 
+func (k *keeper) followedCollections() (names []string) {
+	for _, in := range k.followed() {
+		names = plan.Merge(names, in.collection())
+	}
+	return names
+}
+
 // watch reads the stream ahead of the keeper. The outcome is set before the channel is closed.
 func (k *keeper) watch(ctx context.Context) (_ <-chan mongo.ChangeBatch, outcome *error) {
-	options, wait := mongo.WatchOptions{From: k.position(), Retry: k.policy(sourceName)}, idleWait
-	for _, in := range k.followed() {
-		options.Collections, options.PostImages = plan.Merge(options.Collections, in.collection()), options.PostImages || in.listing.PostImages
-	}
+	options, wait := mongo.WatchOptions{Collections: k.followedCollections(), From: k.position(), Retry: k.policy(sourceName)}, idleWait
+	options.PostImages = slices.ContainsFunc(k.followed(), func(in *input) bool { return in.listing.PostImages })
 	if k.Once {
 		wait = leastInterval
 	} else if !k.announced {

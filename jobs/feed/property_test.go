@@ -16,6 +16,7 @@ import (
 
 	"github.com/quadrille-rdf/quadrille/bench/random"
 	"github.com/quadrille-rdf/quadrille/bench/replay"
+	"github.com/quadrille-rdf/quadrille/bench/testenv"
 )
 
 // forSeeds runs a property for some seeds, or for as many as QUADRILLE_TEST_FEED_SEEDS says.
@@ -57,7 +58,11 @@ func TestRandomWritesReplayToTheDump(t *testing.T) {
 		}
 		spare := spareDocuments(dice)
 		for _, collection := range collections {
-			r.do(fmt.Sprintf("{'create': '%s', 'changeStreamPreAndPostImages': {'enabled': %t}}", collection.Name, dice.IntN(3) == 0))
+			r.do("{'create': '" + collection.Name + "'}")
+			testenv.Spread(t, r.db.Collection(collection.Name))
+			if dice.IntN(3) == 0 && testenv.MongoSince(t, r.db, 6, 0) {
+				r.do("{'collMod': '" + collection.Name + "', 'changeStreamPreAndPostImages': {'enabled': true}}")
+			}
 			for _, text := range collection.Documents {
 				if _, err := r.db.Collection(collection.Name).InsertOne(t.Context(), decode(text)); !mongo.IsDuplicateKeyError(err) {
 					check(t, err)

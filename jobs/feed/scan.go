@@ -101,11 +101,11 @@ func (k *keeper) scanDue(ctx context.Context, poll bool) error {
 
 // clusterTime returns a time whose writes a scan can see, or 0 if no input is followed. It sets the goal the first time.
 func (k *keeper) clusterTime(ctx context.Context) (now mongo.ClusterTime, err error) {
-	followed := k.followed()
-	if len(followed) == 0 {
+	collections := k.followedCollections()
+	if len(collections) == 0 {
 		return 0, nil
 	}
-	latest, err := k.server.LatestTime(ctx, followed[0].collection())
+	latest, err := k.server.LatestTime(ctx, collections...)
 	if err != nil {
 		return 0, err
 	}
@@ -116,7 +116,7 @@ func (k *keeper) clusterTime(ctx context.Context) (now mongo.ClusterTime, err er
 		k.Warn("the server is behind the feed's position, as after a restore: scanning again for the difference")
 		clear(k.state.Meta.Followed)
 	}
-	return k.server.CommittedTime(ctx, followed[0].collection())
+	return k.server.CommittedTime(ctx, collections...)
 }
 
 // publishingOfScan lets a first snapshot publish as it goes, unless a later document may replace a list of an earlier one.

@@ -30,6 +30,8 @@ type oracle struct {
 
 func newOracle(t *testing.T, docs [][]byte) oracle {
 	_, db := testenv.Mongo(t)
+	// The engine follows 6.0. Early releases of 5.0 differ on the $mod of a number beyond 64 bits.
+	testenv.NeedMongo(t, db, 6, 0)
 	if _, err := db.Collection("c").InsertMany(t.Context(), docs); err != nil {
 		t.Fatal(err)
 	}
@@ -275,11 +277,15 @@ func TestFunctionsAgreeWithServer(t *testing.T) {
 		texts = append(texts, "a: "+pick(g, operands...)+", b: "+pick(g, operands...))
 	}
 	o := newOracle(t, parseDocuments(t, texts...))
-	for row := range texts {
+	spellsArrays := testenv.MongoSince(t, o.collection.Database(), 8, 3)
+	for row, text := range texts {
 		for name := range strings.FieldsSeq("$in $arrayElemAt $concat $add $subtract $multiply $divide $mod") {
 			o.expectDerived(fmt.Sprintf(`db.c.find({_id: %d}, {a: 1, b: 1, v: {%s: ["$a", "$b"]}})`, row, name))
 		}
 		for name := range strings.FieldsSeq("$size $strLenCP $strLenBytes $toLower $toUpper $toString $year $month $dayOfMonth $abs") {
+			if name == "$toString" && spellsArrays && strings.HasPrefix(text, "a: [") {
+				continue // The engine refuses it, as older servers do.
+			}
 			o.expectDerived(fmt.Sprintf(`db.c.find({_id: %d}, {a: 1, v: {%s: "$a"}})`, row, name))
 		}
 	}

@@ -36,9 +36,11 @@ type follower struct {
 	began time.Time
 	// lastJob and confirmed count from began. Every write before confirmed is in the current version.
 	lastJob, confirmed atomic.Int64
-	written            chan struct{}
-	stop               context.CancelFunc
-	workers            sync.WaitGroup
+	// awaited is the oldest time that a job has asked for, and that the stream had not passed when the job gave up.
+	awaited atomic.Pointer[reading]
+	written chan struct{}
+	stop    context.CancelFunc
+	workers sync.WaitGroup
 
 	// These belong to the goroutine that follows the stream.
 	changes *mongo.Changes
@@ -128,7 +130,7 @@ func (f *follower) watch(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	at, err := f.server.CommittedTime(ctx, f.names[0])
+	at, err := f.server.CommittedTime(ctx, f.names...)
 	if err != nil {
 		return err
 	}
@@ -200,7 +202,7 @@ func (f *follower) loadDue(ctx context.Context) error {
 	f.publish(func(next *version) { next.loading = true })
 	defer f.publish(func(next *version) { next.loading = false })
 	loaded, err := f.loadAll(ctx, due, f.current.Load().time)
-	floor, timeErr := f.server.CommittedTime(ctx, f.names[0])
+	floor, timeErr := f.server.CommittedTime(ctx, f.names...)
 	f.publish(func(next *version) {
 		for _, t := range loaded {
 			next.tables[t.schema], next.floor = t, max(next.floor, floor)

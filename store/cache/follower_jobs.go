@@ -5,7 +5,14 @@ import (
 	"time"
 
 	"github.com/quadrille-rdf/quadrille/pipeline"
+	"github.com/quadrille-rdf/quadrille/store/mongo"
 )
+
+// reading is the server's time, as asked for by a job that had arrived by ours.
+type reading struct {
+	arrived int64
+	at      mongo.ClusterTime
+}
 
 func (f *follower) now() int64 { return int64(time.Since(f.began)) + 1 }
 
@@ -24,19 +31,25 @@ func (f *follower) pin(ctx context.Context) finder {
 func (f *follower) fresh(ctx context.Context) *version {
 	arrived := f.now()
 	f.lastJob.Store(arrived)
+	// Idle shards keep a stream behind for longer than a job waits, so there a time is confirmed only in hindsight.
+	if late := f.awaited.Load(); late != nil && f.current.Load().shows(late.at) && f.awaited.CompareAndSwap(late, nil) {
+		f.confirmed.Store(max(late.arrived, f.confirmed.Load()))
+	}
 	if confirmed := f.confirmed.Load(); confirmed > 0 && arrived-confirmed < int64(f.options.MaxStaleness) {
 		return f.await(ctx, 0)
 	}
 	if len(f.current.Load().tables) == 0 {
 		return nil
 	}
-	at, err := f.server.CommittedTime(ctx, f.names[0])
+	at, err := f.server.CommittedTime(ctx, f.names...)
 	if err != nil {
 		return nil
 	}
 	v := f.await(ctx, at)
 	if v != nil && f.options.MaxStaleness > 0 {
 		f.confirmed.Store(arrived)
+	} else if f.options.MaxStaleness > 0 {
+		f.awaited.CompareAndSwap(nil, &reading{arrived, at})
 	}
 	return v
 }

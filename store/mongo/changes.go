@@ -2,6 +2,7 @@ package mongo
 
 // A change stream is read a server's reply at a time, and each batch ends at a Position from which it can be resumed.
 // A batch never ends inside a transaction: the events of the last one are held back until something follows them.
+// Each shard's part of a transaction has a time of its own, and counts as one.
 //
 // To follow a snapshot, take CommittedTime, read through Committed after AwaitCommitted, and watch from that time.
 // The snapshot then holds every write up to the position, and the stream gives every write after it.
@@ -167,8 +168,8 @@ func (c *Changes) read(ctx context.Context, wait time.Duration) (ChangeBatch, er
 
 // release hands out the first of the changes that are held.
 func (c *Changes) release(ctx context.Context, count int, end Position, idle bool) (ChangeBatch, error) {
-	changes, err := c.source.lookUp(ctx, c.held[:count:count], c.lean || c.options.PostImages)
-	if err != nil {
+	changes := c.held[:count:count]
+	if err := c.lookUp(ctx, changes); err != nil {
 		return ChangeBatch{}, err
 	}
 	for i := range changes {
@@ -227,12 +228,10 @@ func (c *Changes) fetch(ctx context.Context, wait time.Duration) (end Position, 
 	return end, idle, err
 }
 
-func (c *Changes) open(ctx context.Context) error {
-	server, err := c.source.hello(ctx)
-	if err != nil {
+func (c *Changes) open(ctx context.Context) (err error) {
+	if c.sharded, err = c.source.isSharded(ctx); err != nil {
 		return err
 	}
-	c.sharded = server.isRouter()
 	c.cursor, err = c.source.db.Aggregate(ctx, c.Pipeline(), options.Aggregate().SetBatchSize(int32(c.size.events)))
 	return err
 }

@@ -83,20 +83,29 @@ func IDKey(dst []byte, id document.Value) []byte {
 
 func (c Change) lacksDocument() bool { return c.Kind == Put && c.Document == nil }
 
+// needsLookUp is true of a change whose document may exist, though the event has none. A router looks an update up by
+// its old shard key, and reports a move between shards as a transaction's insert and delete, in either order.
+func (c *Changes) needsLookUp(change Change) bool {
+	if change.Kind == Delete {
+		return c.sharded && change.transaction
+	}
+	return change.lacksDocument() && (c.lean || c.options.PostImages || c.sharded)
+}
+
 // lookUp searches for the documents that changes lack, if the server has not.
-func (s *Source) lookUp(ctx context.Context, changes []Change, search bool) ([]Change, error) {
+func (c *Changes) lookUp(ctx context.Context, changes []Change) error {
 	lacking := map[string][]*Change{}
 	for i := range changes {
-		if change := &changes[i]; search && change.lacksDocument() {
+		if change := &changes[i]; c.needsLookUp(*change) {
 			lacking[change.Collection] = append(lacking[change.Collection], change)
 		}
 	}
 	for _, wanted := range lacking {
-		if err := s.fill(ctx, wanted); err != nil {
-			return nil, err
+		if err := c.source.fill(ctx, wanted); err != nil {
+			return err
 		}
 	}
-	return changes, nil
+	return nil
 }
 
 // fill gives changes of one collection their documents, as they are at the last change's time or later.
@@ -123,7 +132,9 @@ func (s *Source) fill(ctx context.Context, changes []*Change) error {
 		}
 	}
 	for _, change := range changes {
-		change.Document = found[string(IDKey(nil, change.ID))]
+		if change.Document = found[string(IDKey(nil, change.ID))]; change.Document != nil {
+			change.Kind = Put
+		}
 	}
 	return nil
 }

@@ -85,22 +85,43 @@ func (s *Source) Committed() *Source {
 	return &Source{SmallBytes: s.SmallBytes, db: db, options: &settings, loopback: s.loopback}
 }
 
-// CommittedTime returns the time of the last write that a majority has. The user must be allowed to read the collection.
-func (s *Source) CommittedTime(ctx context.Context, collection string) (ClusterTime, error) {
-	return s.timeOfRead(ctx, collection, "majority")
+// CommittedTime returns a time no earlier than the last write to the collections that a majority has. The user must be
+// allowed to read them.
+func (s *Source) CommittedTime(ctx context.Context, collections ...string) (ClusterTime, error) {
+	return s.present(ctx, collections, "majority")
 }
 
-// LatestTime is CommittedTime for the last write that the primary has.
-func (s *Source) LatestTime(ctx context.Context, collection string) (ClusterTime, error) {
-	return s.timeOfRead(ctx, collection, "local")
+// LatestTime is CommittedTime for the last write that a primary has.
+func (s *Source) LatestTime(ctx context.Context, collections ...string) (ClusterTime, error) {
+	return s.present(ctx, collections, "local")
 }
 
-func (s *Source) timeOfRead(ctx context.Context, collection, level string) (ClusterTime, error) {
+// present minds that a router tells the time of only those shards which a read went to.
+func (s *Source) present(ctx context.Context, collections []string, level string) (latest ClusterTime, _ error) {
+	sharded, err := s.isSharded(ctx)
+	if err != nil {
+		return 0, err
+	}
+	if !sharded {
+		return s.timeOfRead(ctx, collections[0], mongoql.Nothing, level)
+	}
+	for _, collection := range collections {
+		at, err := s.timeOfRead(ctx, collection, nil, level)
+		if err != nil {
+			return 0, err
+		}
+		latest = max(latest, at)
+	}
+	return latest, nil
+}
+
+func (s *Source) timeOfRead(ctx context.Context, collection string, filter mongoql.Filter, level string) (ClusterTime, error) {
 	var answer struct {
 		Time bson.Timestamp `bson:"operationTime"`
 	}
 	err := s.db.RunCommand(ctx, bson.D{
-		{Key: "find", Value: collection}, {Key: "filter", Value: mongoql.Nothing.Document()}, {Key: "readConcern", Value: bson.M{"level": level}},
+		{Key: "find", Value: collection}, {Key: "filter", Value: filter.Document()}, {Key: "projection", Value: bson.M{"_id": 1}},
+		{Key: "limit", Value: 1}, {Key: "singleBatch", Value: true}, {Key: "readConcern", Value: bson.M{"level": level}},
 	}).Decode(&answer)
 	if err == nil && answer.Time.IsZero() {
 		err = errors.New("the server tells no cluster time")
@@ -142,6 +163,13 @@ func (g greeting) isRouter() bool { return g.Msg == "isdbgrid" }
 func (s *Source) hello(ctx context.Context) (server greeting, err error) {
 	err = s.db.RunCommand(ctx, bson.D{{Key: "hello", Value: 1}}).Decode(&server)
 	return server, err
+}
+
+func (s *Source) isSharded(ctx context.Context) (bool, error) {
+	return s.sharded.get(ctx, struct{}{}, sampleLifetime, func() (bool, error) {
+		server, err := s.hello(ctx)
+		return server.isRouter(), err
+	})
 }
 
 // Listing is what the catalog tells of a collection or a view.

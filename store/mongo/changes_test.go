@@ -22,14 +22,18 @@ type watcher struct {
 }
 
 func newWatcher(t *testing.T, postImages bool) *watcher {
-	uri, _ := testenv.Mongo(t)
+	uri, db := testenv.Mongo(t)
 	source, err := Open(t.Context(), uri)
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { source.Close(t.Context()) })
 	w := &watcher{t: t, source: source}
-	w.run(bson.E{Key: "create", Value: "c"}, bson.E{Key: "changeStreamPreAndPostImages", Value: bson.M{"enabled": postImages}})
+	w.run(bson.E{Key: "create", Value: "c"})
+	if postImages {
+		testenv.NeedMongo(t, db, 6, 0)
+		w.run(bson.E{Key: "collMod", Value: "c"}, bson.E{Key: "changeStreamPreAndPostImages", Value: bson.M{"enabled": true}})
+	}
 	w.insert(0)
 	now, err := source.CommittedTime(t.Context(), "c")
 	if err != nil {

@@ -35,6 +35,9 @@ func TestKeys(t *testing.T) {
 		{``, `{name: "u", key: {a: 1, b: 1}, unique: true}`, `{a: 1, b: 7}, {a: 1, b: "7"}`, `[{[_id] true}]`},
 		{``, `{name: "u", key: {a: 1, b: 1}, unique: true}, {name: "b", key: {b: 1}}`, `{a: 1, b: 1}, {a: 1, b: 2}`, `[{[_id] true} {[a b] true}]`},
 	} {
+		if c.options != "" && f.clustering() == "" {
+			continue
+		}
 		name := fmt.Sprint("c", i)
 		f.run(fmt.Sprintf(`{create: %q, %s}`, name, c.options), fmt.Sprintf(`{insert: %q, documents: [%s]}`, name, c.documents))
 		if c.indexes != "" {

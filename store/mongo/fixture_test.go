@@ -49,6 +49,14 @@ func (f fixture) must(err error) {
 	}
 }
 
+// clustering returns the option that makes a collection clustered, if the server has it.
+func (f fixture) clustering() string {
+	if !testenv.MongoSince(f, f.writable, 5, 3) {
+		return ""
+	}
+	return "clusteredIndex: {key: {_id: 1}, unique: true}"
+}
+
 func (f fixture) query(text string) *mongoql.Query {
 	f.Helper()
 	query, err := mongoql.Parse(text)

@@ -26,7 +26,7 @@ func (f fixture) divisions(origin mapping.Origin, count int) [][]string {
 func TestRangesGiveEachDocumentOnce(t *testing.T) {
 	f := newFixture(t)
 	f.run(`{create: "collated", collation: {locale: "fr", strength: 1, numericOrdering: true}}`, `{create: "empty"}`,
-		`{create: "clustered", clusteredIndex: {key: {_id: 1}, unique: true}}`,
+		`{create: "clustered", `+f.clustering()+`}`,
 		`{createIndexes: "plain", indexes: [{name: "odd", key: {odd: 1}}, {name: "text", key: {word: "text"}}]}`)
 	for name, count := range map[string]int{"plain": 120, "collated": 120, "clustered": 120, "few": 3} {
 		f.insert(name, count, func(i int) string { return fmt.Sprintf(`{_id: %s, odd: %d, word: "cat"}`, mixedID(i), i%2) })

@@ -46,6 +46,7 @@ type Source struct {
 	// steady is nil unless the source serves one long job.
 	steady *steady
 
+	sharded     memo[struct{}, bool]
 	collections memo[string, *collection]
 	keys        memo[string, []plan.Key]
 	samples     memo[string, [][]byte]

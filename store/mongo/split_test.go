@@ -27,7 +27,7 @@ func TestPartsGiveEachDocumentOnce(t *testing.T) {
 	f := newFixture(t)
 	f.SmallBytes = 0
 	f.run(`{create: "collated", collation: {locale: "fr", strength: 1, numericOrdering: true}}`,
-		`{create: "capped", capped: true, size: 1e6}`, `{create: "clustered", clusteredIndex: {key: {_id: 1}, unique: true}}`,
+		`{create: "capped", capped: true, size: 1e6}`, `{create: "clustered", `+f.clustering()+`}`,
 		`{create: "view", viewOn: "plain", pipeline: []}`, `{create: "series", timeseries: {timeField: "t"}}`, `{create: "empty"}`)
 	const count = 1500
 	for _, name := range []string{"plain", "collated", "capped", "clustered", "series"} {
@@ -36,6 +36,9 @@ func TestPartsGiveEachDocumentOnce(t *testing.T) {
 		})
 	}
 	for name, wantParts := range map[string]int{"plain": 17, "collated": 17, "capped": 17, "clustered": 8, "view": 8, "series": 8} {
+		if name == "clustered" && f.clustering() == "" {
+			continue
+		}
 		request := pipeline.Request{Origin: named(name), Parallelism: 8, BatchSize: 7}
 		if parts := f.expectEachOnce(request, count); parts != wantParts {
 			t.Errorf("%s has %d parts", name, parts)
