@@ -296,6 +296,24 @@ func TestStalenessSavesTheRoundTrip(t *testing.T) {
 	}
 }
 
+func TestStalenessServesAStreamThatIsAlwaysLate(t *testing.T) {
+	uri, db := testenv.Mongo(t)
+	fill(t, db.Collection("items"), 0, 1)
+	f := open(t, connect(t, uri), shop, Options{MaxStaleness: time.Hour})
+	stream := f.keeper.(*follower)
+	stream.writing.Lock()
+	fill(t, db.Collection("items"), 1, 2)
+	early := f.isCached(f.pin(), items)
+	if stream.writing.Unlock(); early {
+		t.Fatal("a version was served before any time was confirmed")
+	}
+	// No round trip succeeds with this context, so only the time that the first job asked for can be confirmed.
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	f.eventually("the late time is confirmed", func() bool { return f.isCached(f.Pin(ended), items) })
+	f.expect(f.Pin(ended), `SELECT ?price { ?item :price ?price }`, "0", "1")
+}
+
 func TestAServerWithoutAStream(t *testing.T) {
 	server := testenv.OwnMongo(t, mongod.Options{Standalone: true})
 	client := clientOf(t, server)
