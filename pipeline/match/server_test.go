@@ -175,6 +175,19 @@ func TestFormsOfWhereAgreeWithServer(t *testing.T) {
 	}
 }
 
+// expectRegex leaves out what only a server evaluates, if that server folds the case of a named class.
+func (o oracle) expectRegex(filter mongoql.Filter) {
+	o.Helper()
+	if text := fmt.Sprint(filter); strings.Contains(text, `p{L`) && !mongoql.Local(filter[0]) && o.foldsClasses() {
+		return
+	}
+	o.expectRows(filter, mustMatch(o.T, o.docs, filter)[0], o.matches(filter))
+}
+
+func (o oracle) foldsClasses() bool {
+	return o.matches(parseFilter(o.T, `{$expr: {$regexMatch: {input: "a", regex: "\\p{Lu}", options: "i"}}}`)) != nil
+}
+
 func TestRegexesAgreeWithServer(t *testing.T) {
 	g := newGenerator(t)
 	var texts []string
@@ -190,7 +203,7 @@ func TestRegexesAgreeWithServer(t *testing.T) {
 	for range 700 {
 		pattern := strings.ReplaceAll(g.several(1, 4, func() string { return pick(g, atoms...) }), ", ", "")
 		filter := mongoql.Filter{mongoql.NewClause("a", bson.Regex{Pattern: pattern, Options: pick(g, "", "", "i", "m", "s", "x", "im")})}
-		o.expectRows(filter, mustMatch(t, o.docs, filter)[0], o.matches(filter))
+		o.expectRegex(filter)
 	}
 }
 
@@ -208,11 +221,16 @@ func TestBracketsAgreeWithServer(t *testing.T) {
 	for _, pattern := range patterns {
 		for _, flags := range []string{"", "i"} {
 			filter := mongoql.Filter{mongoql.NewClause("a", bson.Regex{Pattern: pattern, Options: flags})}
-			o.expectRows(filter, mustMatch(t, o.docs, filter)[0], o.matches(filter))
+			o.expectRegex(filter)
 		}
 	}
 	if edge := mongoql.NewClause("a", bson.Regex{Pattern: "[[:<:]]a"}); mongoql.Local(edge) {
 		t.Error("the start of a word is not left to the server")
+	}
+	for pattern, local := range map[string]bool{`\p{Lu}`: true, `(?i)\pL`: true, `(?i)\p{Lu}`: false, `(?i)[a\P{Ll}]`: false} {
+		if mongoql.Local(mongoql.NewClause("a", bson.Regex{Pattern: pattern})) != local {
+			t.Errorf("%s: want it evaluated in the engine: %v", pattern, local)
+		}
 	}
 }
 

@@ -37,11 +37,14 @@ type regexTranslator struct {
 
 var (
 	errNeedsLookaround = errors.New("the regular expression needs a backtracking engine")
-	inlineFlags        = regexp.MustCompile(`^\?([imsx]*)(?:-([imsx]+))?([:)])`)
-	repetition         = regexp.MustCompile(`^\d+(,\d*)?\}`)
-	leadingZeros       = regexp.MustCompile(`\b0+(\d)`)
-	property           = regexp.MustCompile(`^(\{[^}]*\}|[A-Z])`)
-	requiredCharacter  = regexp.MustCompile(`^\w($|[^?*{\s#])`)
+	// From PCRE2 10.45 on, the flag i makes a class of one case match every cased letter.
+	errServersDiffer  = errors.New("servers differ on the regular expression")
+	casedProperty     = regexp.MustCompile(`^\{\^?L[ult]\}$`)
+	inlineFlags       = regexp.MustCompile(`^\?([imsx]*)(?:-([imsx]+))?([:)])`)
+	repetition        = regexp.MustCompile(`^\d+(,\d*)?\}`)
+	leadingZeros      = regexp.MustCompile(`\b0+(\d)`)
+	property          = regexp.MustCompile(`^(\{[^}]*\}|[A-Z])`)
+	requiredCharacter = regexp.MustCompile(`^\w($|[^?*{\s#])`)
 	// classes holds the ranges of each class escape.
 	classes = map[byte]string{
 		'd': `0-9`, 'w': `0-9A-Z_a-z`, 's': `\t-\r\x20`, 'v': `\n-\r\x85\x{2028}\x{2029}`,
@@ -175,7 +178,11 @@ func (t *regexTranslator) commonEscape(c string) (text string, isClass bool) {
 	case classes[c[0]] != "":
 		return classes[c[0]], true
 	case c == "p" || c == "P":
-		return `\` + c + t.take(property.FindString(t.rest)), true
+		name := t.take(property.FindString(t.rest))
+		if t.has('i') && !t.lookaround && casedProperty.MatchString(name) {
+			t.err = errServersDiffer
+		}
+		return `\` + c + name, true
 	case c == "Q":
 		text, t.rest, _ = strings.Cut(t.rest, `\E`)
 		return strings.ReplaceAll(regexp.QuoteMeta(text), "-", `\-`), false
