@@ -2,12 +2,12 @@ package property
 
 import (
 	"fmt"
-	"slices"
 	"testing"
 
 	"github.com/quadrille-rdf/quadrille/bench/random"
 	"github.com/quadrille-rdf/quadrille/bench/sqld"
 	"github.com/quadrille-rdf/quadrille/bench/testenv"
+	"github.com/quadrille-rdf/quadrille/translate/plan"
 )
 
 // Each kind of subquery ends in other clauses of SQL, and random queries seldom bring two of the rare ones together.
@@ -20,6 +20,17 @@ var subqueries = []string{
 	"SELECT ?t (COUNT(*) AS ?n) { ?s ex:t ?t } GROUP BY ?t",
 	"SELECT ?n { ?s ex:n ?n } ORDER BY DESC(?n) LIMIT 3",
 	"SELECT DISTINCT ?t { ?s ex:t ?t } ORDER BY ?t LIMIT 1 OFFSET 1",
+}
+
+// isOneStatement is true of a plan whose only scan reads a statement of the planner's.
+func isOneStatement(p *plan.Plan) bool {
+	var scans []*plan.Scan
+	plan.Walk(p.Root, func(node plan.Node) {
+		if scan, ok := node.(*plan.Scan); ok {
+			scans = append(scans, scan)
+		}
+	})
+	return len(scans) == 1 && scans[0].Records.Origin.Statement != nil
 }
 
 func TestEveryPairOfSubqueriesInSQL(t *testing.T) {
@@ -41,7 +52,7 @@ INSERT INTO a VALUES (1, 2, 'x'), (2, 2, 'y'), (3, 4, 'x'), (4, NULL, 'z'), (5, 
 						}
 						got, err := w.run(t.Context(), source, j.query, tuning{})
 						if err == nil {
-							pushed, err = pushed || slices.Contains(got.plan.Fired, pushToSQL), j.judge(got.rows)
+							pushed, err = pushed || isOneStatement(got.plan), j.judge(got.rows)
 						}
 						if err != nil {
 							t.Errorf("%v\n%s", err, query)

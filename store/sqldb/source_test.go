@@ -101,7 +101,7 @@ INSERT INTO t SELECT CONCAT('k', a.d, b.d, c.d, e.d), CONCAT('`+strings.Repeat("
 
 // checkCancelling gives up a statement that would run for hours before its first row. SQLite's runs in this process.
 func checkCancelling(t *testing.T, db *sqld.Database) {
-	endless := db.Pick("SELECT CAST(pg_sleep(9999) AS text) AS id", "SELECT BENCHMARK(1e15, MD5(id)) AS id FROM t",
+	endless := db.Pick("SELECT CAST(pg_sleep(9999) AS text) AS id", "SELECT BENCHMARK(1e15, SHA2(id, 256)) AS id FROM t",
 		"WITH RECURSIVE n(i) AS (SELECT id FROM t UNION ALL SELECT i FROM n) SELECT COUNT(*) AS id FROM n")
 	execute(t, db, "CREATE TABLE t (id integer); INSERT INTO t VALUES (1)")
 	source, origin := bound(t, db, `<#M> rr:logicalTable [ rr:sqlQuery "`+endless+`" ]; rr:subjectMap [ rr:template "x:{id}" ] .`)
