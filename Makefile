@@ -30,8 +30,7 @@ test: tools
 # Random queries, caches and feeds on a cluster of two shards. It uses the mongos that lies beside the tests' mongod.
 test-sharded:
 	@bench/tools/obtain.sh mongod
-	QUADRILLE_TEST_MONGOS="$$(dirname "$$(readlink -f "$${QUADRILLE_TEST_MONGOD:-$$(command -v mongod || echo .cache/bin/mongod)}")")/mongos" \
-		go test -count=1 -p 1 -timeout 30m -run 'TestShards|TestRandom(MongoDB|Cache|Writes)' ./jobs/feed ./bench/property
+	QUADRILLE_TEST_SHARDED=1 go test -count=1 -p 1 -timeout 30m -run 'TestShards|TestRandom(MongoDB|Cache|Writes)' ./jobs/feed ./bench/property
 
 # It tries the wheel, and then a Spark master with two workers on loopback. It needs Java 17 or later.
 test-spark:

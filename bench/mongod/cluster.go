@@ -3,7 +3,8 @@ package mongod
 import (
 	"context"
 	"fmt"
-	"os"
+	"os/exec"
+	"path/filepath"
 	"strconv"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
@@ -18,28 +19,43 @@ type Cluster struct {
 	members []*Server
 }
 
-// StartCluster runs a cluster behind the given mongos program, and returns once it has its shards.
-func StartCluster(ctx context.Context, mongos string) (*Cluster, error) {
+// StartCluster runs a cluster behind the mongos that lies beside Find's mongod, and returns once it has its shards.
+func StartCluster(ctx context.Context) (*Cluster, error) {
 	cluster := new(Cluster)
-	if err := cluster.start(ctx, mongos); err != nil {
+	if err := cluster.start(ctx); err != nil {
 		cluster.Stop()
 		return nil, fmt.Errorf("start a sharded cluster: %w", err)
 	}
 	return cluster, nil
 }
 
-func (c *Cluster) start(ctx context.Context, mongos string) error {
+func findRouter() (string, error) {
+	program, err := Find()
+	if err == nil {
+		program, err = filepath.EvalSymlinks(program)
+	}
+	if err == nil {
+		program, err = exec.LookPath(filepath.Join(filepath.Dir(program), "mongos"))
+	}
+	if err != nil {
+		return "", fmt.Errorf("install micromamba, or set QUADRILLE_TEST_MONGOD to a mongod that has mongos beside it: %w", err)
+	}
+	return program, nil
+}
+
+func (c *Cluster) start(ctx context.Context) error {
+	mongos, err := findRouter()
+	if err != nil {
+		return err
+	}
 	config, err := c.addMember(ctx, "config", "--configsvr")
 	if err != nil {
 		return err
 	}
-	c.router = &Server{program: mongos, temporary: true, options: Options{Standalone: true}, configServer: config}
-	if c.router.options.Port, err = freePort(); err != nil {
+	if c.router, err = newServer(mongos, Options{Standalone: true}); err != nil {
 		return err
 	}
-	if c.router.options.Dir, err = os.MkdirTemp("", "quadrille-mongos-"); err != nil {
-		return err
-	}
+	c.router.configServer = config
 	if err := c.router.Restart(ctx); err != nil {
 		return err
 	}

@@ -75,6 +75,19 @@ func Start(ctx context.Context, options Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
+	server, err := newServer(program, options)
+	if err != nil {
+		return nil, err
+	}
+	if err := server.Restart(ctx); err != nil {
+		server.Stop()
+		return nil, err
+	}
+	return server, nil
+}
+
+// newServer gives a server its port and its folder, and starts nothing.
+func newServer(program string, options Options) (_ *Server, err error) {
 	server := &Server{program: program, options: options, temporary: options.Dir == ""}
 	if options.Port == 0 {
 		if server.options.Port, err = freePort(); err != nil {
@@ -88,10 +101,6 @@ func Start(ctx context.Context, options Options) (*Server, error) {
 	}
 	if err != nil {
 		return nil, fmt.Errorf("make mongod's folder: %w", err)
-	}
-	if err := server.Restart(ctx); err != nil {
-		server.Stop()
-		return nil, err
 	}
 	return server, nil
 }

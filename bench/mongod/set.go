@@ -3,7 +3,6 @@ package mongod
 import (
 	"context"
 	"fmt"
-	"os"
 	"strings"
 	"time"
 
@@ -33,15 +32,12 @@ func (s *Set) start(ctx context.Context, members, oplogMB int) error {
 	var hosts bson.A
 	for i := range members {
 		// Standalone only keeps the arguments of a set of one member off the command line.
-		member := &Server{program: program, temporary: true, options: Options{Standalone: true, Args: []string{
+		member, err := newServer(program, Options{Standalone: true, Args: []string{
 			"--replSet", replicaSet, "--setParameter", "shutdownTimeoutMillisForSignaledShutdown=0",
 			// The oplog is only cut up to the last checkpoint.
 			"--oplogSize", fmt.Sprint(oplogMB), "--syncdelay", "1",
-		}}}
-		if member.options.Port, err = freePort(); err != nil {
-			return err
-		}
-		if member.options.Dir, err = os.MkdirTemp("", "quadrille-mongod-"); err != nil {
+		}})
+		if err != nil {
 			return err
 		}
 		s.Members, hosts = append(s.Members, member), append(hosts, bson.M{"_id": i, "host": member.address()})

@@ -7,6 +7,7 @@ import (
 	"github.com/quadrille-rdf/quadrille/bench/random"
 	"github.com/quadrille-rdf/quadrille/bench/sqld"
 	"github.com/quadrille-rdf/quadrille/bench/testenv"
+	"github.com/quadrille-rdf/quadrille/translate/parts"
 	"github.com/quadrille-rdf/quadrille/translate/plan"
 )
 
@@ -24,12 +25,7 @@ var subqueries = []string{
 
 // isOneStatement is true of a plan whose only scan reads a statement of the planner's.
 func isOneStatement(p *plan.Plan) bool {
-	var scans []*plan.Scan
-	plan.Walk(p.Root, func(node plan.Node) {
-		if scan, ok := node.(*plan.Scan); ok {
-			scans = append(scans, scan)
-		}
-	})
+	scans := parts.Scans(p.Root)
 	return len(scans) == 1 && scans[0].Records.Origin.Statement != nil
 }
 

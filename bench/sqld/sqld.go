@@ -127,7 +127,7 @@ func (s *Server) commands() ([][]string, error) {
 		program, err := find("mariadbd", "QUADRILLE_TEST_MARIADBD", "/usr/sbin/mariadbd")
 		return [][]string{s.mysqlCommand(program, s.dir, "--skip-grant-tables", "--innodb-log-file-size=16M", "--debug-no-sync")}, err
 	case MySQL:
-		program, err := exec.LookPath(os.Getenv(mysqlVariable))
+		program, err := find("mysqld", mysqlVariable, "/usr/sbin/mysqld")
 		return [][]string{
 			s.mysqlCommand(program, data, "--initialize-insecure"), s.mysqlCommand(program, data, "--skip-log-bin", "--mysqlx=OFF"),
 		}, err

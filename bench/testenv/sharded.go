@@ -2,7 +2,6 @@ package testenv
 
 import (
 	"os"
-	"os/exec"
 	"testing"
 
 	"go.mongodb.org/mongo-driver/v2/bson"
@@ -11,10 +10,8 @@ import (
 	"github.com/quadrille-rdf/quadrille/bench/mongod"
 )
 
-const mongosVariable = "QUADRILLE_TEST_MONGOS"
-
 // Sharded reports whether Mongo gives databases on a sharded cluster, as it does under `make test-sharded`.
-func Sharded() bool { return os.Getenv(mongosVariable) != "" }
+func Sharded() bool { return os.Getenv("QUADRILLE_TEST_SHARDED") != "" }
 
 // NeedShards skips a test unless Mongo gives databases on a sharded cluster.
 func NeedShards(t testing.TB) {
@@ -48,11 +45,7 @@ func Shard(t testing.TB, collection *mongo.Collection, key bson.M) {
 
 func startCluster(t testing.TB) *mongod.Cluster {
 	t.Helper()
-	mongos, err := exec.LookPath(os.Getenv(mongosVariable))
-	if err != nil {
-		t.Fatalf("install micromamba, or set QUADRILLE_TEST_MONGOD to a mongod that has mongos beside it: %v", err)
-	}
-	cluster, err := mongod.StartCluster(t.Context(), mongos)
+	cluster, err := mongod.StartCluster(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}

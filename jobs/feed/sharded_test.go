@@ -45,7 +45,7 @@ func TestShardsThatTradeDocuments(t *testing.T) {
 	r.insert("people", "{'_id': 1, 'zone': 1, 'name': 'a'}", "{'_id': 2, 'zone': 11, 'name': 'b'}", "{'_id': 3, 'zone': 12, 'name': 'c'}")
 	r.expect(`A <1> <name> "a"`, `A <2> <name> "b"`, `A <3> <name> "c"`)
 
-	// The server reports a move to another shard as a delete and an insert, at one time and in either order.
+	// The server reports a move to another shard as a delete and an insert, in either order.
 	must(people.UpdateOne(t.Context(), bson.M{"_id": 1, "zone": 1}, bson.M{"$set": bson.M{"zone": 13, "name": "x"}}))(t)
 	must(people.UpdateOne(t.Context(), bson.M{"_id": 2, "zone": 11}, bson.M{"$set": bson.M{"zone": 2, "name": "y"}}))(t)
 	r.expect(`D <1> <name> "a"`, `A <1> <name> "x"`, `D <2> <name> "b"`, `A <2> <name> "y"`)
