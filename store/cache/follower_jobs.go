@@ -46,9 +46,12 @@ func (f *follower) fresh(ctx context.Context) *version {
 		return nil
 	}
 	v := f.await(ctx, at)
-	if v != nil && f.options.MaxStaleness > 0 {
+	if f.options.MaxStaleness <= 0 {
+		return v
+	}
+	if v != nil {
 		f.confirmed.Store(arrived)
-	} else if f.options.MaxStaleness > 0 {
+	} else {
 		f.awaited.CompareAndSwap(nil, &reading{arrived, at})
 	}
 	return v

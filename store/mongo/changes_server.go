@@ -103,10 +103,11 @@ func (s *Source) present(ctx context.Context, collections []string, level string
 		return 0, err
 	}
 	if !sharded {
-		return s.timeOfRead(ctx, collections[0], mongoql.Nothing, level)
+		return s.timeOfRead(ctx, collections[0], level, bson.E{Key: "filter", Value: mongoql.Nothing.Document()})
 	}
 	for _, collection := range collections {
-		at, err := s.timeOfRead(ctx, collection, nil, level)
+		at, err := s.timeOfRead(ctx, collection, level,
+			bson.E{Key: "projection", Value: bson.M{"_id": 1}}, bson.E{Key: "limit", Value: 1}, bson.E{Key: "singleBatch", Value: true})
 		if err != nil {
 			return 0, err
 		}
@@ -115,14 +116,12 @@ func (s *Source) present(ctx context.Context, collections []string, level string
 	return latest, nil
 }
 
-func (s *Source) timeOfRead(ctx context.Context, collection string, filter mongoql.Filter, level string) (ClusterTime, error) {
+func (s *Source) timeOfRead(ctx context.Context, collection, level string, find ...bson.E) (ClusterTime, error) {
 	var answer struct {
 		Time bson.Timestamp `bson:"operationTime"`
 	}
-	err := s.db.RunCommand(ctx, bson.D{
-		{Key: "find", Value: collection}, {Key: "filter", Value: filter.Document()}, {Key: "projection", Value: bson.M{"_id": 1}},
-		{Key: "limit", Value: 1}, {Key: "singleBatch", Value: true}, {Key: "readConcern", Value: bson.M{"level": level}},
-	}).Decode(&answer)
+	command := append(bson.D{{Key: "find", Value: collection}, {Key: "readConcern", Value: bson.M{"level": level}}}, find...)
+	err := s.db.RunCommand(ctx, command).Decode(&answer)
 	if err == nil && answer.Time.IsZero() {
 		err = errors.New("the server tells no cluster time")
 	}
@@ -166,7 +165,7 @@ func (s *Source) hello(ctx context.Context) (server greeting, err error) {
 }
 
 func (s *Source) isSharded(ctx context.Context) (bool, error) {
-	return s.sharded.get(ctx, struct{}{}, sampleLifetime, func() (bool, error) {
+	return s.sharded.get(ctx, struct{}{}, sourceLifetime, func() (bool, error) {
 		server, err := s.hello(ctx)
 		return server.isRouter(), err
 	})

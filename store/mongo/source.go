@@ -31,6 +31,8 @@ const (
 
 	descriptionLifetime = 5 * time.Second
 	sampleLifetime      = time.Minute
+	// sourceLifetime is for an answer that is asked for only once.
+	sourceLifetime = 365 * 24 * time.Hour
 )
 
 // Source is a database on a server.

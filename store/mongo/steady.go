@@ -97,8 +97,7 @@ func (s *Source) persist(ctx context.Context, attempt func() error) error {
 
 // identity is empty where the server does not tell it, as for a view.
 func (s *Source) identity(ctx context.Context, name string) string {
-	const job = 365 * 24 * time.Hour
-	identity, _ := s.steady.identities.get(ctx, name, job, func() (string, error) {
+	identity, _ := s.steady.identities.get(ctx, name, sourceLifetime, func() (string, error) {
 		ctx, cancel := context.WithTimeout(ctx, reachTimeout)
 		defer cancel()
 		entry, _ := s.findInCatalog(ctx, name)
